@@ -1,0 +1,15 @@
+"""Small pieces of the sentences in notes and errors."""
+
+from collections.abc import Iterable
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """Join names with commas, counting those past the first `most`."""
+    items = [str(name) for name in names]
+    rest = len(items) - most
+    return ", ".join(items[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def count(number: int, noun: str) -> str:
+    """'1 gene', '2,000 genes'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
