@@ -1,0 +1,71 @@
+"""PCout (Filzmoser, Maronna and Werner 2008), with the defaults of mvoutlier's `pcout`."""
+
+import numpy as np
+from scipy.special import chdtri
+
+EXPLAINED = 0.99
+OFFSET = 0.25
+CUTOFF = 0.25
+
+
+def pcout(X: np.ndarray) -> np.ndarray:
+    """Flag samples whose combined weight is at most a quarter."""
+    return weights(X) <= CUTOFF
+
+
+def weights(X: np.ndarray) -> np.ndarray:
+    """The combined weight W, mvoutlier's `wfinal`.
+
+    Columns whose MAD is zero are left out, where mvoutlier stops with an error.
+    """
+    z = _standardised(_principal_scores(_standardised(X)))
+    return (_location_weight(z) + OFFSET) * (_scatter_weight(z) + OFFSET) / (1 + OFFSET) ** 2
+
+
+def _standardised(X: np.ndarray) -> np.ndarray:
+    spread = _mad(X)
+    varies = spread > 0
+    if not varies.any():
+        raise ValueError("PCout needs spread, but more than half of the samples agree everywhere.")
+    return (X - np.median(X, axis=0))[:, varies] / spread[varies]
+
+
+def _mad(values: np.ndarray) -> np.ndarray:
+    return 1.4826 * np.median(np.abs(values - np.median(values, axis=0)), axis=0)
+
+
+def _principal_scores(Y: np.ndarray) -> np.ndarray:
+    centred = Y - Y.mean(axis=0)
+    variances, axes = np.linalg.eigh(centred @ centred.T)
+    variances, axes = variances[::-1], axes[:, ::-1]
+    kept = 1 + int(np.argmax(np.cumsum(variances) > EXPLAINED * variances.sum()))
+    # Each column is standardised next, so neither its length nor its offset matters.
+    return axes[:, :kept]
+
+
+def _location_weight(z: np.ndarray) -> np.ndarray:
+    kurtosis = np.abs((z**4).mean(axis=0) - 3)
+    distance = _distance(z * kurtosis / kurtosis.sum())
+    end = np.median(distance) + 2.5 * _mad(distance)
+    return _taper(distance, float(np.quantile(distance, 1 / 3)), float(end))
+
+
+def _scatter_weight(z: np.ndarray) -> np.ndarray:
+    return _taper(_distance(z), _chi(0.25, z.shape[1]), _chi(0.99, z.shape[1]))
+
+
+def _distance(z: np.ndarray) -> np.ndarray:
+    """Row lengths, scaled to have the median of the chi law."""
+    lengths = np.linalg.norm(z, axis=1)
+    return lengths * _chi(0.5, z.shape[1]) / np.median(lengths)
+
+
+def _chi(level: float, degrees: int) -> float:
+    return float(np.sqrt(chdtri(degrees, 1 - level)))
+
+
+def _taper(distance: np.ndarray, start: float, end: float) -> np.ndarray:
+    """One up to `start`, falling as a biweight to zero at `end`."""
+    if end <= start:
+        return (distance <= start).astype(float)
+    return (1 - np.clip((distance - start) / (end - start), 0, 1) ** 2) ** 2
