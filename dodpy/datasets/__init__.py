@@ -1,5 +1,6 @@
 """Simulated data, and the two real data sets of Lee and Jeon (2025)."""
 
+from ._real import faces, lymphoma
 from ._simulate import simulate
 
-__all__ = ["simulate"]
+__all__ = ["faces", "lymphoma", "simulate"]
