@@ -1,0 +1,114 @@
+"""What read counters write: featureCounts, HTSeq, STAR, salmon, kallisto and RSEM."""
+
+import re
+
+import numpy as np
+
+from .._text import count, listing
+from ._annotations import annotation_frame
+from ._cells import is_word
+from ._grid import Grid
+from ._matrix import Matrix, are_whole
+from ._numbers import read_numbers
+from ._options import STRANDS, Options, option
+from ._table import Table, regular_table
+from ._vocabulary import squeezed
+
+_SUMMARY = re.compile(
+    r"(?:X?__)?(?P<HTSeq>no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
+    r"|N_(?P<STAR>unmapped|multimapping|noFeature|ambiguous)",
+    re.IGNORECASE,
+)
+# The columns that identify a quantifier's file; the last holds its estimated counts.
+_QUANTIFIERS = {
+    "salmon": ("name", "effectivelength", "numreads"),
+    "kallisto": ("targetid", "efflength", "estcounts"),
+    "RSEM": ("geneid", "effectivelength", "expectedcount"),
+}
+_STRANDED_SHARE = 0.8
+
+
+def counter_of(header: list[str]) -> str | None:
+    """The program that writes this header."""
+    names = [squeezed(name) for name in header[:12]]
+    if names[:6] == ["geneid", "chr", "start", "end", "strand", "length"]:
+        return "featureCounts"
+    return next((tool for tool, own in _QUANTIFIERS.items() if set(own) <= set(names)), None)
+
+
+def read_quantifier(table: Table, tool: str, options: Options, notes: list[str]) -> Matrix:
+    """One sample's estimated counts."""
+    column = [squeezed(name) for name in table.header].index(_QUANTIFIERS[tool][-1])
+    notes.append(f"Used the column {table.header[column]}, {tool}'s estimated counts.")
+    return _unnamed(table, [column], [], tool, options, notes)
+
+
+def read_headerless(grid: Grid, options: Options, notes: list[str]) -> Matrix | None:
+    """One sample's file from STAR or HTSeq; None if the file is not of that shape."""
+    widths = [row.rstrip().count("\t") + 1 for row in grid.rows[:50]]
+    width = max(widths, key=widths.count)
+    if width > 6:
+        return None
+    if width == 4 and any(row.startswith("N_") and _SUMMARY.match(row) for row in grid.rows):
+        matrix = _unnamed(regular_table([""] * 4, grid), [1, 2, 3], [], "STAR", options, notes)
+        matrix.stranded = True
+        return matrix
+    some = [grid.cells(row) for row in range(len(widths))]
+    extra = range(1, width - 1)  # what htseq-count's --additional-attr adds
+    if width < 2 or not all(any(is_word("".join(r[i : i + 1])) for r in some) for i in extra):
+        return None
+    table = regular_table([""] * width, grid)
+    return _unnamed(table, [width - 1], list(extra), "two-column text", options, notes)
+
+
+def _unnamed(
+    table: Table, values: list[int], extra: list[int], tool: str, options: Options, notes: list[str]
+) -> Matrix:
+    numbers = read_numbers(table, values, options.decimal, notes)
+    columns = [("gene_name" if i == 1 else f"column_{i + 1}", table.texts(i)) for i in extra]
+    genes = annotation_frame(table.texts(0), columns)
+    return Matrix(numbers.T, annotation_frame([""], []), genes, tool, named=False)
+
+
+def drop_summary(matrix: Matrix, notes: list[str]) -> None:
+    """Drop the tallies of reads that went to no gene, which also tell the format."""
+    found = [_SUMMARY.fullmatch(name) for name in matrix.genes.index.tolist()]
+    tallies = [match for match in found if match]
+    if not tallies:
+        return
+    matrix.keep_genes(np.array([match is None for match in found]))
+    matrix.format = str(tallies[0].lastgroup)
+    if are_whole(matrix.values):  # else the table was normalised with its tallies still in
+        matrix.measure = "counts"
+    what = "summary row" if matrix.samples_in == "columns" else "summary column"
+    names = listing(match[0] for match in tallies)
+    notes.append(f"Dropped {count(len(tallies), what)} of {matrix.format}, not genes: {names}.")
+
+
+def choose_strand(parts: list[Matrix], names: list[str], strand: str, notes: list[str]) -> None:
+    """Keep one of STAR's three columns, the same for every sample."""
+    totals = np.array([np.nansum(part.values[1:], axis=1) for part in parts])
+    counted = totals.sum(axis=1) > 0
+    shares = totals[counted, 0] / totals[counted].sum(axis=1)
+    share = float(np.median(shares)) if counted.any() else 0.5
+    usual = _strand_of(share)
+    chosen = usual if strand == "auto" else strand
+    column = STRANDS.index(chosen)
+    evidence = f"{share:.0%} of the stranded counts are on the forward strand"
+    note = f"Used STAR's {chosen} counts (column {column + 2})"
+    if strand == "auto":
+        other = option("strand", "reverse" if chosen == "unstranded" else "unstranded")
+        notes.append(f"{note}, since {evidence}. To use another, pass for instance {other}.")
+    else:
+        notes.append(f"{note}, as asked; {evidence}.")
+    odd = np.array(names)[counted][np.abs(shares - share) > 0.25]
+    if len(odd):
+        notes.append(f"The strandedness of {listing(odd)} differs from that of the other samples.")
+    for part in parts:
+        part.values, part.stranded = part.values[[column]], False
+
+
+def _strand_of(forward_share: float) -> str:
+    if forward_share >= _STRANDED_SHARE:
+        return "forward"
+    return "reverse" if forward_share <= 1 - _STRANDED_SHARE else "unstranded"

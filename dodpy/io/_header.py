@@ -1,0 +1,142 @@
+"""Finding the header among titles and comments, and lining it up with the rows."""
+
+from collections import Counter
+from collections.abc import Collection
+from statistics import median_low
+
+from .._text import count
+from . import _vocabulary as words
+from ._cells import is_number_like, is_word, shown
+from ._grid import Grid
+from ._table import Table, regular_table
+
+_TOP = 30
+
+
+def without_comments(grid: Grid) -> Grid:
+    """Drop lines that begin with '#', but not a header or a row whose first name does."""
+    plain = [row for row in grid.rows[: _TOP * 30] if not row.startswith("#")][:_TOP]
+    tabs = median_low([row.rstrip().count("\t") for row in plain] or [0])
+    kept = grid.part(
+        index
+        for index, row in enumerate(grid.rows)
+        if not row.startswith("#") or row.rstrip().count("\t") >= max(tabs, 1)
+    )
+    if not kept.rows:
+        raise ValueError(f"{grid.name} holds only comments. Check the step that wrote it.")
+    return kept
+
+
+def matrix_header(grid: Grid) -> int:
+    """The first row that is filled across, passing over a row of group names above it."""
+    top = [grid.rows[index].split("\t", 200)[:200] for index in range(min(_TOP, len(grid.rows)))]
+    rows = range(len(grid.rows))
+    some = [grid.rows[index].split("\t", 200)[:200] for index in rows[:: len(rows) // _TOP + 1]]
+    fullest = max(map(_filled, top + some))
+    for at in rows:
+        cells = grid.rows[at].split("\t", 200)[:200]
+        if 2 * _filled(cells) > fullest or (fullest == 2 and not cells[0] and _filled(cells)):
+            break
+    while at + 2 < len(grid.rows) and _stands_above(grid.cells(at), grid.cells(at + 1)):
+        at += 1
+    return at
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+def _stands_above(row: list[str], below: list[str]) -> bool:
+    """Whether `below` is a better header than `row`: all words, distinct where `row` is not."""
+    names = [cell for cell in below if cell]
+    if len(names) < 2 or not all(map(is_word, names)) or len(set(names)) < len(names):
+        return False
+    return row[0].startswith("#") or len(set(row) - {""}) < len(names)
+
+
+def sheet_header(grid: Grid) -> int:
+    """The first full row of a sample sheet, or the first that names a column of samples."""
+    top = [grid.cells(index) for index in range(min(_TOP * 3, len(grid.rows)))]
+    usual = median_low(map(_filled, top[len(top) // 2 :]))
+    full = [
+        at
+        for at, cells in enumerate(top)
+        if _filled(cells) >= max(usual - 1, min(usual, 2))
+        or (usual == 2 and _filled(cells) == 1 and not cells[0])
+    ]
+    for at in full[:10]:
+        if any(words.named(words.SAMPLE_ID, cell) for cell in top[at][:2]):
+            return at
+    # R's write.table gives a sheet of one column a header of one field.
+    short = usual == 2 and len(top[0]) == 1 and " " not in top[0][0] and full[0] == 1
+    return 0 if short else full[0]
+
+
+def is_data(grid: Grid, at: int, known: Collection[str]) -> bool:
+    """Whether row `at` holds values, as opposed to names that happen to be numbers."""
+    corner, *names = _trimmed(grid.cells(at))
+    if at + 1 == len(grid.rows):
+        return bool(names) and all(map(is_number_like, names))
+    label, *below = _trimmed(grid.cells(at + 1))
+    names = [name for name, value in zip(names, below, strict=False) if not is_word(value)]
+    if not any(map(is_number_like, names)):
+        return False
+    distinct = len(set(names)) == len(names)
+    if sum(map(is_word, names)) * (len(names) if distinct else 2) >= len(names):
+        return False
+    if not corner or (words.named(words.ANY_ID, corner) and not words.same_series(corner, label)):
+        return False
+    short = grid.rows[at].count("\t") + 1 == grid.rows[at + 1].count("\t")
+    padded = any(len(name) > 1 and name[0] == "0" and name.isdigit() for name in names)
+    numbered = len(names) > 3 and words.are_row_numbers(names)
+    listed = len(names) > 2 and distinct and all(name in known for name in names)
+    return not (short or padded or numbered or listed)
+
+
+def table_below(grid: Grid, at: int, notes: list[str]) -> Table:
+    """The table whose header is row `at`."""
+    if at:
+        notes.append(
+            f"Skipped {count(at, grid.unit)} above the header of {grid.name}, "
+            f"starting with {shown(grid.rows[0].strip())}."
+        )
+    written = grid.cells(at)
+    header, body = _trimmed(written), grid.part(range(at + 1, len(grid.rows)))
+    if not body.rows:
+        return regular_table(header, body)
+    some = body.rows[:: len(body.rows) // 200 + 1]
+    usual = Counter([len(written)] + [row.count("\t") + 1 for row in some]).most_common(1)[0][0]
+    used = max(
+        (row.rstrip().count("\t") + 1 for row in some if row.count("\t") + 1 == usual), default=0
+    )
+    if len(written) + 1 == usual and _is_short(header, used):
+        header = ["", *header]
+        _check_short_header(header, body, grid.place(at))
+        notes.append(
+            f"The header of {grid.name} is one field short, as R writes it: "
+            "the first column holds the row names."
+        )
+    else:
+        header = written[: max(len(header), used)]
+    return regular_table(header, body)
+
+
+def _is_short(header: list[str], used: int) -> bool:
+    """Tell a header without its corner from rows that end in a separator."""
+    return used > len(header) or (len(header) > 1 and words.same_series(*header[:2]))
+
+
+def _check_short_header(header: list[str], body: Grid, place: str) -> None:
+    """Refuse to shift the names when the corner is there and another name is what is lacking."""
+    first = body.cells(0)
+    corner = words.squeezed(header[1]) in ("gene", "genes", "geneid", "id", "probe", "sample")
+    if corner and len(first) > 1 and is_word(first[0]) and is_number_like(first[1]):
+        raise ValueError(
+            f"{place}, column {len(header)}: the header has {count(len(header) - 1, 'field')} but "
+            f"the rows have {len(header):,}. Add the name that is missing."
+        )
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    last = max((index for index, cell in enumerate(cells) if cell), default=0)
+    return cells[: last + 1]

@@ -1,0 +1,55 @@
+"""Sample names: made from paths, and changed by R."""
+
+import re
+from collections.abc import Sequence
+
+_ENDING = re.compile(
+    r"(?:[._-]?(?:ReadsPerGene|Aligned(?:\.sortedByCoord|\.toTranscriptome)?)(?=\.out|$)(?:\.out)?"
+    r"|\.(?:gz|bz2|xz|txt|tsv|csv|tab|out|sf|bam|sam|cram|cel|gbgout|xlsx|parquet|results|genes"
+    r"|isoforms)|[._](?:sorted|markdup|dedup|counts?|htseq(?:[-_]counts?)?|featureCounts|quant))$",
+    re.IGNORECASE,
+)
+_ALIGNMENT = re.compile(r".+\.(?:bam|sam|cram)", re.IGNORECASE)
+_R_WORDS = ("NA", "NULL", "NaN", "Inf", "TRUE", "FALSE", "if", "else", "for", "in", "next")
+
+
+def bare_name(path: str) -> str:
+    """A file's name without its folders, or the endings that pipelines add."""
+    name = re.split(r"[/\\]", path)[-1]
+    while (shorter := _ENDING.sub("", name)) != name:
+        name = shorter
+    return name
+
+
+def names_from_paths(paths: Sequence[str]) -> list[str]:
+    """Short distinct names: those of the files, else of the folders in which they differ."""
+    names = [bare_name(path) for path in paths]
+    if len(set(names)) == len(names) and all(names) and names != ["quant"]:
+        return names
+    folders = [re.split(r"[/\\]", path)[-2::-1] for path in paths]
+    for level in zip(*folders, strict=False):
+        if len(set(level)) == len(paths) and all(level):
+            return list(level)
+    if len(paths) == 1:
+        return list(paths)
+    # Files of one name in different folders, beside files of other names.
+    longer = ["_".join([*above[:1], name]) for above, name in zip(folders, names, strict=True)]
+    return longer if len(set(longer)) == len(paths) else names
+
+
+def are_alignments(names: Sequence[str]) -> bool:
+    """Whether all names are those of BAM, SAM or CRAM files."""
+    return all(map(_ALIGNMENT.fullmatch, names))
+
+
+def r_name(name: str) -> str:
+    """What R's make.names makes of a name."""
+    if name in _R_WORDS:
+        return f"{name}."
+    valid = re.match(r"[^\W\d_]|\.(?!\d)", name)
+    return re.sub(r"[^\w.]", ".", name if valid else f"X{name}")
+
+
+def loose_name(name: str) -> str:
+    """One form for a name, its path and R's version of it: enough to recognise, not to match."""
+    return r_name(bare_name(name))

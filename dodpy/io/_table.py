@@ -1,0 +1,96 @@
+"""A header over rows of equal width."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._text import count
+from . import _limits as limits
+from ._cells import clean, shown
+from ._grid import Grid
+
+_BLOCK_CELLS = 2**18
+
+
+class Table:
+    """Cells by row and column, handed out as Arrow text so that they convert in bulk."""
+
+    def __init__(self, header: list[str], body: Grid) -> None:
+        self.header = header
+        self.name = body.name
+        self.layout = body.layout
+        self.height = len(body.rows)
+        self._body = body
+
+    def place(self, row: int, column: int) -> str:
+        """Where a cell is, for a message."""
+        return f"{self._body.place(row)}, {self.column_place(column)}"
+
+    def column_place(self, column: int) -> str:
+        """'column 3 ('S2')'."""
+        name = self.header[column]
+        return f"column {column + 1}" + (f" ({shown(name)})" if name else "")
+
+    def cells(self, rows: range, columns: Sequence[int]) -> pa.Array:
+        """The chosen cells, row after row, as they were written."""
+        texts = pa.array(self._body.rows[rows.start : rows.stop : rows.step], pa.large_string())
+        split = pc.split_pattern(texts, "\t", max_splits=int(np.max(columns)) + 1)
+        starts = split.offsets.to_numpy()[:-1]
+        return split.values.take((starts[:, None] + np.asarray(columns)).ravel())
+
+    def texts(self, column: int) -> list[str]:
+        """One whole column, cleaned."""
+        return [clean(row.split("\t", column + 1)[column]) for row in self._body.rows]
+
+    def stored_numbers(self, columns: Sequence[int]) -> np.ndarray | None:
+        """The columns' values, where the file holds them as numbers and not as text."""
+        return None
+
+    def blocks(self) -> Iterator[range]:
+        """All rows, in runs short enough to stay in the processor's cache."""
+        step = max(1, _BLOCK_CELLS // len(self.header))
+        for start in range(0, self.height, step):
+            yield range(start, min(start + step, self.height))
+
+    def some_rows(self) -> range:
+        """Rows spread over the whole table."""
+        wanted = max(5, _BLOCK_CELLS // 4 // len(self.header))
+        return range(0, self.height, max(1, self.height // wanted))
+
+
+def regular_table(header: list[str], body: Grid) -> Table:
+    """The table of `body`, once every row is seen to be as wide as `header`."""
+    if not body.rows:
+        raise ValueError(f"{body.name} has a header but no rows. Check the step that wrote it.")
+    limits.check(body.name, len(body.rows) * len(header), limits.MAX_CELLS, "cells")
+    widths = [row.count("\t") + 1 for row in body.rows]
+    usual = Counter(widths).most_common(1)[0][0]
+    for index, width in enumerate(widths):
+        if not width == usual == len(header) and not _fits(body.rows[index], len(header), usual):
+            raise ValueError(_ragged(body, index, header))
+    return Table(header, body)
+
+
+def _fits(row: str, needed: int, usual: int) -> bool:
+    """Whether a row differs from the header by nothing but separators at its end."""
+    width, filled = row.count("\t") + 1, row.rstrip().count("\t") + 1
+    return filled == needed or (filled < needed and width >= max(needed, usual))
+
+
+def _ragged(body: Grid, index: int, header: list[str]) -> str:
+    width = body.rows[index].count("\t") + 1
+    if width == len(header):  # its last, empty field is only the separator that ends every row
+        width -= 1
+    if width > len(header):
+        advice = "Remove the extra field, or quote the text that holds a separator."
+    elif index == len(body.rows) - 1:
+        advice = "The file looks truncated: download or copy it again, or delete that line."
+    else:
+        advice = "Complete the row, with NA where a value is missing."
+    return (
+        f"{body.place(index)}, column {min(width, len(header)) + 1}: the row has "
+        f"{count(width, 'field')} where {len(header):,} are expected. {advice}"
+    )
