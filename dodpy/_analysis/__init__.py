@@ -1,0 +1,1 @@
+"""What `detect` does between its arguments and its Result."""

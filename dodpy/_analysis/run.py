@@ -1,0 +1,254 @@
+"""A whole analysis: one cohort, or several parts that share the error rate."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .. import __version__
+from .._progress import progress
+from .._result import Result
+from ..core.parallel import Workers, single_threaded_blas
+from ..core.residuals import column_basis, residual_gram
+from ..core.rotation import Rotator
+from ..core.statistic import score_gram
+from ..prepare.design import Design
+from ..prepare.matrix import Matrix
+from ..prepare.pipeline import Plan, Prepared, TooFewSamples, prepare
+from ..prepare.stream import by_rows, load_rows
+from . import remarks
+from .cohort import Tested, run_procedure, tabulate
+from .drivers import Drivers, find_drivers
+from .evidence import Evidence, picture, thin
+from .settings import MOST_EXACT, STEPWISE, Settings
+
+# Up to this many entries, driving genes are found at once and the Result holds no data.
+_EAGER_ENTRIES = 1_000_000
+_MOST_IN_PCA = 1000
+_COLUMNS = (
+    "score pvalue outlier verdict group distance_ratio resembles depth n_cells missing reason"
+).split()
+
+
+@dataclass(frozen=True)
+class Part:
+    """Samples that are tested together."""
+
+    rows: np.ndarray
+    name: str = ""
+    """What the user calls them, such as a cell type. Random blocks have no name."""
+    matrix: Matrix | None = None
+    """Their matrix, where it is more than rows of the whole."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything that `detect` was asked."""
+
+    matrix: Matrix
+    design: Design
+    plan: Plan
+    settings: Settings
+    workers: Workers
+
+    def prepare(self, part: Part, allowances: bool = True) -> Prepared:
+        matrix = part.matrix or load_rows(self.matrix.take(part.rows))
+        allowances &= self.settings.procedure == STEPWISE
+        design = self.design.take(part.rows)
+        return prepare(matrix, design, self.plan, self.workers, allowances=allowances)
+
+    def test(self, part: Part, rotator: Rotator, families: int = 1) -> Tested:
+        prepared = self.prepare(part)
+        outcome = run_procedure(prepared, self.settings, rotator, families)
+        table = tabulate(prepared, outcome, self.design, self.plan, self.settings)
+        return Tested(prepared, outcome, table.set_axis(part.rows))
+
+    @property
+    def most_drivers(self) -> int:
+        return 100 if len(self.matrix.samples) <= MOST_EXACT else 20
+
+
+@dataclass(frozen=True)
+class _Finding:
+    """What is kept of one part."""
+
+    table: pd.DataFrame
+    preparation: list[str]
+    remarks: list[str]
+    threshold: float = np.nan
+    null: np.ndarray | None = None
+    n_genes: int = 0
+
+
+def analyse_whole(job: Job, notes: list[str]) -> Result:
+    """Test all samples together."""
+    settings, n = job.settings, len(job.matrix.samples)
+    total = None if settings.procedure == STEPWISE else settings.n_rotations
+    with single_threaded_blas(), progress(total, "Rotations") as bar:
+        rotator = Rotator(np.random.SeedSequence(settings.seed), job.workers, bar.update)
+        tested = job.test(Part(np.arange(n)), rotator)
+        prepared, outcome = tested.prepared, tested.outcome
+        table = _table(job, [tested.table])
+        evidence = picture(
+            n, prepared.rows, prepared.cohort.gram, outcome.delta, _flagged(table), outcome.null
+        )
+        notes = [*notes, *prepared.notes, *remarks.on_cohort(tested, job.design.labels, settings)]
+        notes += _on_clusters(job, prepared, outcome.outlier)
+    finder = partial(find_drivers, prepared, outcome.outlier, job.most_drivers, job.workers)
+    evidence.source = lambda: _stack(n, job.most_drivers, [(prepared.rows, finder())])
+    return _result(job, table, evidence, outcome.threshold, prepared.n_genes, notes)
+
+
+def analyse_parts(job: Job, parts: list[Part], notes: list[str]) -> Result:
+    """Test each part on its own, with the error rate shared by Bonferroni's rule."""
+    job = replace(job, matrix=by_rows(job.matrix))
+    seeds = np.random.SeedSequence(job.settings.seed).spawn(len(parts))
+    findings = []
+    with single_threaded_blas(), progress(len(parts), "Testing") as bar:
+        for part, seed in zip(parts, seeds, strict=True):
+            findings.append(_test_part(job, part, Rotator(seed, job.workers), len(parts)))
+            bar.update()
+        done = [(part, f) for part, f in zip(parts, findings, strict=True) if f.null is not None]
+        if not done:
+            raise TooFewSamples(findings[0].remarks[0])
+        table = _table(job, [finding.table for finding in findings])
+        evidence, on_clusters = _overview(job, table, done)
+
+    part, first = done[0]
+    example = f"In {part.name}, for example" if part.name else "In the first block, for example"
+    notes = [*notes, *([f"{example}: {' '.join(first.preparation)}"] if first.preparation else [])]
+    where: dict[str, list[str]] = {}
+    for number, (part, finding) in enumerate(zip(parts, findings, strict=True), 1):
+        for remark in finding.remarks:
+            where.setdefault(remark, []).append(part.name or f"block {number}")
+    notes += remarks.by_place(where, len(parts)) + on_clusters
+    evidence.source = partial(
+        _drivers_of_parts, job, [part for part, _ in done], table["outlier"].to_numpy()
+    )
+    threshold = float(np.median([finding.threshold for _, finding in done]))
+    return _result(job, table, evidence, threshold, max(f.n_genes for f in findings), notes)
+
+
+def _test_part(job: Job, part: Part, rotator: Rotator, families: int) -> _Finding:
+    try:
+        tested = job.test(part, rotator, families)
+    except TooFewSamples as error:
+        reason = f"too few replicates in {part.name or 'its block'}"
+        return _Finding(pd.DataFrame({"reason": reason}, index=part.rows), [], [str(error)])
+    prepared, outcome = tested.prepared, tested.outcome
+    found = remarks.on_cohort(tested, job.design.labels, job.settings)
+    return _Finding(
+        tested.table, prepared.notes, found, outcome.threshold, outcome.null, prepared.n_genes
+    )
+
+
+def _overview(
+    job: Job, table: pd.DataFrame, done: list[tuple[Part, _Finding]]
+) -> tuple[Evidence, list[str]]:
+    """A picture across parts, from a subset of the samples that includes flagged ones."""
+    scored, flagged = np.flatnonzero(table["score"].notna()), _flagged(table)
+    rows = scored[thin(flagged[scored], _MOST_IN_PCA)]
+    plain = Design(np.zeros(len(table), dtype=np.intp), job.design.covariates.iloc[:, :0])
+    prepared = replace(job, design=plain).prepare(Part(rows), allowances=False)
+    rows = rows[prepared.rows]
+    strata = np.zeros(len(table), dtype=np.intp)
+    for number, (part, _) in enumerate(done):
+        strata[part.rows] = number if part.name else 0
+    cells = np.unique(
+        strata[rows] * (len(table) + 1) + job.design.groups[rows], return_inverse=True
+    )[1]
+    gram = prepared.cohort.gram
+    _, delta = score_gram(
+        residual_gram(gram, column_basis(np.eye(cells.max() + 1)[cells])), job.settings.statistic
+    )
+    null = np.concatenate([finding.null for _, finding in done if finding.null is not None])
+    on_clusters = (
+        [] if strata.any() else _on_clusters(job, prepared, table["outlier"].to_numpy()[rows])
+    )
+    return picture(len(table), rows, gram, delta, flagged, null), on_clusters
+
+
+def _on_clusters(job: Job, prepared: Prepared, out: np.ndarray) -> list[str]:
+    if job.design.labels:
+        return []
+    return remarks.on_clusters(
+        prepared.cohort.gram[np.ix_(~out, ~out)], prepared.cohort.design[~out]
+    )
+
+
+def _drivers_of_parts(job: Job, parts: list[Part], outlier: np.ndarray) -> Drivers:
+    found = []
+    for part in parts:
+        prepared = job.prepare(part)
+        rows = part.rows[prepared.rows]
+        found.append((rows, find_drivers(prepared, outlier[rows], job.most_drivers, job.workers)))
+    return _stack(len(outlier), job.most_drivers, found)
+
+
+def _stack(n: int, most: int, found: list[tuple[np.ndarray, Drivers]]) -> Drivers:
+    whole = Drivers(np.full((n, most), -1), np.zeros((n, most)), np.zeros((n, most)))
+    for rows, drivers in found:
+        for name, values in vars(drivers).items():
+            getattr(whole, name)[rows, : values.shape[1]] = values
+    return whole
+
+
+def _flagged(table: pd.DataFrame) -> np.ndarray:
+    return table["verdict"].isin(["outlier", "suspect"]).to_numpy()
+
+
+def _table(job: Job, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    table = tables[0] if len(tables) == 1 else pd.concat(tables).sort_index()
+    table = table.set_axis(job.matrix.samples.rename("sample"))
+    table["outlier"] = table["outlier"].eq(True)
+    table["verdict"] = table["verdict"].fillna("untested")
+    if job.design.labels:
+        table["group"] = job.design.label_of(job.design.groups)
+        table["resembles"] = table["resembles"].fillna("")
+    if job.matrix.cells is not None:
+        table["n_cells"] = job.matrix.cells
+    if "missing" in table:
+        table["missing"] = table["missing"].fillna(0)
+    return table[[column for column in _COLUMNS if column in table]]
+
+
+def _result(
+    job: Job,
+    table: pd.DataFrame,
+    evidence: Evidence,
+    threshold: float,
+    n_genes: int,
+    notes: list[str],
+) -> Result:
+    matrix, design, settings = job.matrix, job.design, job.settings
+    evidence.genes, evidence.symbols = matrix.genes.to_numpy(), matrix.symbols
+    if len(matrix.samples) * len(matrix.genes) <= _EAGER_ENTRIES:
+        evidence.drivers()
+    params = {
+        "method": settings.method,
+        "alpha": settings.alpha,
+        "n_rotations": settings.n_rotations,
+        "gap": settings.gap,
+        "block_size": settings.block_size,
+        "rng": settings.seed,
+        "transform": job.plan.transform,
+        "scale": job.plan.scale,
+        "groups": design.group_names or ["groups"] * bool(design.labels),
+        "covariates": list(design.covariates.columns),
+        "n_samples": len(table),
+        "n_genes": n_genes,
+        "threshold": float(threshold),
+        "version": __version__,
+    }
+    designed = bool(design.labels) or bool(design.covariates.shape[1])
+    notes = [
+        *matrix.notes,
+        *design.notes,
+        *filter(None, [job.plan.note]),
+        *notes,
+        *remarks.on_method(settings, designed),
+        *remarks.on_samples(table),
+        remarks.NOT_PROOF,
+    ]
+    return Result(table, params, notes, evidence)

@@ -1,0 +1,1 @@
+"""Competing methods, the bridge to R, the tables of the paper, and timings."""

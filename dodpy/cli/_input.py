@@ -1,0 +1,37 @@
+"""The arguments that name a matrix and its sample sheet."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+
+_READER_OPTIONS = "samples samples_in sample_column encoding decimal worksheet strand".split()
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a matrix, or a folder or list of per-sample files"
+    )
+    add = parser.add_argument_group("reading").add_argument
+    add("--samples", metavar="SHEET", help="a sample sheet, matched to the samples by name")
+    add(
+        "--samples-in",
+        choices=["auto", "rows", "columns"],
+        default="auto",
+        help="where the samples lie in the file (default: worked out and reported)",
+    )
+    add("--sample-column", metavar="COLUMN", help="the sheet's column of sample names")
+    add("--encoding", help="the text encoding, such as cp1252")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--worksheet", metavar="NAME", help="the worksheet of an .xlsx matrix")
+    add("--strand", default="auto", help="STAR's column: unstranded, forward or reverse")
+
+
+def load(args: argparse.Namespace) -> "AnnData":
+    """The matrix that the arguments name. An .h5ad file stays on disk."""
+    from ..io import read
+
+    path = args.files[0] if len(args.files) == 1 else args.files
+    backed = isinstance(path, str) and path.lower().endswith(".h5ad")
+    return read(path, backed=backed, **{name: getattr(args, name) for name in _READER_OPTIONS})

@@ -1,0 +1,41 @@
+"""Measure speed, memory, error rates and power on this machine."""
+
+import argparse
+import sys
+from importlib import import_module
+
+SUITES = {
+    "speed": "the cost of a rotation and of a whole call",
+    "errors": "false alarms and power on simulated data",
+    "real": "yeast, lymphoma and faces (needs --data)",
+    "reading": "a large TSV, against pandas",
+    "scale": "memory and time at atlas scale (writes about 3 GB of scratch files)",
+    "blocks": "the approximation for many samples, against the exact test",
+    "against_r": "speed against R implementations (needs R and rpy2)",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "suites:\n" + "\n".join(f"  {name:10} {what}" for name, what in SUITES.items())
+    parser.add_argument(
+        "suites", nargs="*", metavar="SUITE", help="what to measure (default: speed and errors)"
+    )
+    parser.add_argument("--quick", action="store_true", help="small sizes and few runs")
+    parser.add_argument(
+        "--data", metavar="FOLDER", help="the folder that holds yeast48/ and paper/, for real"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    suites = args.suites or ["speed", "errors", *["real"] * bool(args.data)]
+    if unknown := [name for name in suites if name not in SUITES]:
+        raise ValueError(f"No suite {unknown[0]!r}. Choose from: {', '.join(SUITES)}.")
+    if "real" in suites and not args.data:
+        raise ValueError("The suite real needs --data FOLDER; docs/performance.md has its layout.")
+    for name in suites:
+        print(f"Measuring {SUITES[name]}...", file=sys.stderr)
+        options = {"data": args.data} if name == "real" else {}
+        table = import_module(f"dodpy.bench.{name}").run(quick=args.quick, **options)
+        text = table.to_string(index=False, na_rep="", float_format="{:.3f}".format)
+        print(f"\n{name}\n{text}\n", flush=True)
+    return 0

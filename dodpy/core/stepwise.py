@@ -1,0 +1,230 @@
+"""The stepwise test: exact rotation tests in the residual space, combined as in Rosner's ESD."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtrc
+
+from .outcome import Outcome
+from .residuals import FREE, ResidualSpace, column_basis, freedom, residual_gram
+from .rotation import Null, Rotator, exceedances, pvalues, significant
+from .spread import group_variances
+from .statistic import score_gram
+
+SUSPECT_LEVEL = 0.25
+# Axes are as long as this power of their eigenvalues. At 1/2, the data as it is, the leading
+# biological axes widen the null.
+POWER = 0.25
+# Up to this many samples, they leave one at a time; above it, in batches.
+SMALL = 100
+_PILOT = 8
+_ENOUGH_EXCEEDANCES = 30
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """The samples to test."""
+
+    gram: np.ndarray
+    design: np.ndarray
+    """Z. It spans the intercept and fits no sample exactly."""
+    groups: np.ndarray
+    """Each sample's group, as a small integer."""
+    spread: np.ndarray
+    """The standard deviation expected of each sample, relative to the others of its group."""
+    slack: np.ndarray
+    """By how much each sample's log variance may differ from that with nothing amiss."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The settings of the test."""
+
+    statistic: str
+    alpha: float
+    n_rotations: int
+    families: int = 1
+    """The number of cohorts that share the error rate. P-values are multiplied by it."""
+    extrapolate: bool = False
+    """Whether p-values too small for the rotations to resolve come from a fitted tail."""
+
+
+def most_removals(n: int) -> int:
+    """A fifth of the samples."""
+    return math.ceil(n / 5)
+
+
+def stepwise(cohort: Cohort, rules: Rules, rotator: Rotator) -> Outcome:
+    """Family-wise p-values for every sample of a cohort."""
+    steps = _peel(_equalise(cohort), rules, rotator)
+    first = steps[0]
+    family_wise = np.ones(len(cohort.gram))
+    later = 1.0
+    # A sample's p-value is the least of its own and all later ones. Going backwards, a step needs
+    # more rotations only while it could still lower that.
+    for step in reversed(steps):
+        step.refine(later, rules, rotator)
+        for taken in reversed(step.taken):
+            later = min(later, step.pvalue(step.scores[taken[0]], rules))
+            family_wise[step.members[taken]] = later
+    # The first step's null is reported, so it must resolve alpha even where the test did not.
+    first.draw(min(rules.n_rotations, 199 if len(family_wise) <= SMALL else 39), rotator)
+
+    outlier = family_wise <= rules.alpha
+    last = steps[-1]
+    capped = bool(outlier[last.members[last.taken[-1]]].all())
+    twins = [step.members[taken] for step in steps for taken in step.taken if len(taken) > 1]
+    for pair in twins:
+        outlier[pair] = False
+    threshold = first.threshold(rules)
+    return Outcome(
+        first.scores, family_wise, outlier, first.delta, threshold, first.maxima, twins, capped
+    )
+
+
+def _equalise(cohort: Cohort) -> Cohort:
+    """Weight the samples so that all have one spread, as in weighted least squares."""
+
+    def divided(by: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return cohort.gram / np.outer(by, by), cohort.design / by[:, None]
+
+    spread = cohort.spread
+    if np.ptp(cohort.groups):
+        variances = group_variances(*divided(spread), cohort.groups)
+        spread = spread * np.sqrt(variances / np.median(variances))
+    return Cohort(*divided(spread), cohort.groups, np.ones(len(spread)), cohort.slack)
+
+
+def _peel(cohort: Cohort, rules: Rules, rotator: Rotator) -> list["_Step"]:
+    """Take out the top samples, step after step, up to the cap."""
+    n = len(cohort.gram)
+    members, left, stride = np.arange(n), most_removals(n), 1
+    steps: list[_Step] = []
+    while left > 0:
+        basis = column_basis(cohort.design[members])
+        free = freedom(basis) > FREE
+        if not free.all():
+            members = members[free]
+            if len(members) > 2:
+                continue
+        if len(members) < 3 or len(members) - basis.shape[1] < 2:
+            break
+        step = _Step(cohort, members, basis, rules.statistic, keep_delta=not steps)
+        if not step.null.lengths.size:
+            break
+        step.draw(min(_PILOT, rules.n_rotations), rotator)
+        beating = int((step.scores > step.maxima.max()).sum())
+        stride = 1 if beating or n <= SMALL else stride
+        step.take(1 if n <= SMALL else min(max(beating, stride), left))
+        stride *= 2
+        gone = np.concatenate(step.taken)
+        members, left = np.delete(members, gone), left - len(gone)
+        steps.append(step)
+    if not steps:
+        raise ValueError(
+            "The samples do not vary once groups and covariates are accounted for, so there is "
+            "nothing to test. Check that replicates are not copies of each other."
+        )
+    return steps
+
+
+class _Step:
+    """One rotation test of the largest score among the samples still in."""
+
+    def __init__(
+        self,
+        cohort: Cohort,
+        members: np.ndarray,
+        basis: np.ndarray,
+        statistic: str,
+        keep_delta: bool,
+    ) -> None:
+        self.members = members
+        self.maxima = np.empty(0)
+        self.taken: list[np.ndarray] = []
+        self._unit_basis = basis / np.sqrt(freedom(basis))[:, None]
+
+        gram = cohort.gram[np.ix_(members, members)]
+        eigenvalues, axes = np.linalg.eigh(residual_gram(gram, basis))
+        kept = significant(eigenvalues, np.diag(gram).max())
+        kept[: basis.shape[1]] = False
+        lengths = eigenvalues[kept] ** POWER
+        lengths *= np.sqrt((len(members) - basis.shape[1]) / (lengths @ lengths or 1))
+        points = axes[:, kept] * lengths / np.sqrt(freedom(basis))[:, None]
+        if kept.any():
+            self._forgive(points, cohort.slack[members])
+        self.scores, delta = score_gram(points @ points.T, statistic)
+        self.delta = delta if keep_delta else np.empty((0, 0))
+        self.null = Null(len(members), lengths, statistic, ResidualSpace(basis))
+
+    def _correlations(self, rows: np.ndarray | slice) -> np.ndarray:
+        """The size of the correlation between two different samples' residuals."""
+        return np.abs(self._unit_basis[rows] @ self._unit_basis.T)
+
+    def _forgive(self, points: np.ndarray, slack: np.ndarray) -> None:
+        """Move each point's length towards the median by up to its slack."""
+        if not slack.any():
+            return
+        # A sample's noise reaches the residuals of its group mates, so they share its slack.
+        shares = self._correlations(slice(None)) ** 2
+        np.fill_diagonal(shares, 1)
+        limit = POWER * (shares @ slack) / shares.sum(axis=1)
+        logs = np.log(np.maximum(np.linalg.norm(points, axis=1), 1e-12))
+        points *= np.exp(-np.clip(logs - np.median(logs), -limit, limit))[:, None]
+
+    def take(self, count: int) -> None:
+        """Choose the top samples, each with any twin whose residual mirrors its own."""
+        waiting = np.zeros(len(self.scores), dtype=bool)
+        for top in np.argsort(-self.scores, kind="stable")[:count]:
+            if waiting[top]:
+                continue
+            correlations = self._correlations(top)
+            correlations[top] = 1
+            self.taken.append(np.flatnonzero(correlations > 1 - 1e-6))
+            # Close mates may score high only because of this sample: they wait for the next step.
+            waiting |= correlations > 0.1
+
+    def draw(self, total: int, rotator: Rotator) -> None:
+        """Bring the number of rotations up to `total`."""
+        if total > len(self.maxima):
+            fresh = rotator.scores(self.null, total - len(self.maxima)).max(axis=1)
+            self.maxima = np.concatenate([self.maxima, fresh])
+
+    def refine(self, later: float, rules: Rules, rotator: Rotator) -> None:
+        """Draw rotations until more cannot matter (after Besag and Clifford 1991)."""
+        level = max(SUSPECT_LEVEL, rules.alpha) / rules.families
+        while (done := len(self.maxima)) < rules.n_rotations:
+            above = int(exceedances(self.maxima, self.scores.max()))
+            at_best = (1 + above * rules.families) / (1 + rules.n_rotations)
+            hopeless = above and bdtrc(above - 1, done, level) < 0.005
+            precise = above >= max(_ENOUGH_EXCEEDANCES, 2 * rules.alpha * done)
+            if at_best >= later or hopeless or precise:
+                return
+            self.draw(min(done + max(_PILOT, done // 2), rules.n_rotations), rotator)
+
+    def _tail(self, rules: Rules) -> tuple[float, float, float] | None:
+        """An exponential tail for the top fifth of the null: its start, scale and mass."""
+        if not rules.extrapolate or len(self.maxima) < min(39, rules.n_rotations):
+            return None
+        top = np.sort(self.maxima)[-max(2, len(self.maxima) // 5 + 1) :]
+        scale = max(np.mean(top[1:] - top[0]), 1e-6 * top[0])
+        return top[0], scale, len(top) / (1 + len(self.maxima))
+
+    def pvalue(self, score: float, rules: Rules) -> float:
+        """The chance that a clean cohort's largest score reaches `score`, over all families."""
+        pvalue = float(pvalues(self.maxima, score))
+        tail = self._tail(rules)
+        if tail and len(self.maxima) == rules.n_rotations and score > tail[0]:
+            start, scale, mass = tail
+            pvalue = mass * math.exp((start - score) / scale)
+        return min(max(pvalue * rules.families, 1 / (1 + rules.n_rotations)), 1.0)
+
+    def threshold(self, rules: Rules) -> float:
+        """The score at which this step's p-value is alpha."""
+        level = rules.alpha / rules.families
+        tail = self._tail(rules)
+        if tail and level < tail[2]:
+            start, scale, mass = tail
+            return float(start + scale * math.log(mass / level))
+        return float(np.quantile(self.maxima, 1 - level))

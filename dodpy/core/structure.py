@@ -1,0 +1,62 @@
+"""The shape of a cohort: its leading axes, plain clusters and identical samples."""
+
+import numpy as np
+from scipy.linalg import eigh
+
+from .statistic import centre, squared_distances
+
+_PLAIN_SILHOUETTE = 0.7
+
+
+def principal_components(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The samples' coordinates on the leading axes, and each axis's share of the variance."""
+    centred = centre(gram)
+    n, total = len(gram), np.trace(centred) or 1.0
+    shares, axes = eigh(centred / total, subset_by_index=(n - count, n - 1))
+    if len(shares) < count:
+        # LAPACK can return too few of a set of equal eigenvalues when asked for a subset.
+        shares, axes = (part[..., -count:] for part in np.linalg.eigh(centred / total))
+    shares, axes = np.maximum(shares[::-1], 0), axes[:, ::-1]
+    axes *= np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(count)])
+    return axes * np.sqrt(shares * abs(total)), shares
+
+
+def plain_clusters(gram: np.ndarray) -> list[int]:
+    """The sizes of well separated clusters of two or more samples, or nothing if there are none."""
+    n = len(gram)
+    if n < 6:
+        return []
+    points, shares = principal_components(gram, 3)
+    mean_of_rest = (1 - np.cumsum(shares)) / (n - 2 - np.arange(3))
+    strong = np.flatnonzero(shares > 2 * mean_of_rest)
+    if not strong.size:
+        return []
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    points = points[:, : strong[-1] + 1] / np.abs(points).max()
+    distances = np.sqrt(squared_distances(points @ points.T))
+    tree = linkage(points, "ward")
+    for k in range(2, 7):
+        labels = fcluster(tree, k, "maxclust") - 1
+        sizes = np.bincount(labels)
+        if (
+            len(sizes) == k
+            and sizes.min() > 1
+            and _silhouette(distances, labels) > _PLAIN_SILHOUETTE
+        ):
+            return sorted(sizes.tolist(), reverse=True)
+    return []
+
+
+def _silhouette(distances: np.ndarray, labels: np.ndarray) -> float:
+    indicators = np.eye(labels.max() + 1)[labels]
+    means = distances @ indicators / (indicators.sum(axis=0) - indicators)
+    within = means[indicators == 1]
+    between = np.where(indicators == 1, np.inf, means).min(axis=1)
+    return float(np.mean((between - within) / np.maximum(between, within)))
+
+
+def copies(gram: np.ndarray) -> np.ndarray:
+    """Which samples are identical to another."""
+    same = squared_distances(gram) <= 1e-14 * np.diag(gram)
+    return same.sum(axis=1) > 1

@@ -1,0 +1,225 @@
+"""Groups and covariates, in any form, as a design matrix."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._text import count, listing
+from ..core.residuals import FREE, column_basis, freedom
+from .matrix import Matrix
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is known of each sample."""
+
+    groups: np.ndarray
+    """Positions in `labels`, or -1 for no label. Without groups, all 0."""
+    covariates: pd.DataFrame
+    """Float columns are numbers; the others are categorical."""
+    labels: list[str] = field(default_factory=list)
+    group_names: list[str] = field(default_factory=list)
+    """The columns that the groups came from, where they had names."""
+    notes: list[str] = field(default_factory=list)
+
+    def take(self, rows: np.ndarray) -> "Design":
+        return replace(self, groups=self.groups[rows], covariates=self.covariates.iloc[rows])
+
+    def label_of(self, groups: np.ndarray) -> np.ndarray:
+        """Labels for group codes, with "" for -1."""
+        return np.array([*self.labels, ""], dtype=object)[groups]
+
+    def unlabelled(self) -> np.ndarray:
+        """Why each sample cannot enter the design, or ""."""
+        reasons = np.full(len(self.groups), "", dtype=object)
+        for name, column in self.covariates.items():
+            reasons[column.isna().to_numpy()] = f"no value for {name}"
+        reasons[self.groups < 0] = "no group label"
+        return reasons
+
+    def build(self) -> tuple[np.ndarray, list[str]]:
+        """Z for samples that all have labels, and notes on the covariates that it leaves out."""
+        design = _indicators(self.groups)
+        rank, notes = design.shape[1], []
+        for name, column in self.covariates.items():
+            wider = np.hstack([design, _columns(column)])
+            wider_rank = column_basis(wider).shape[1]
+            if wider_rank == rank:
+                notes.append(
+                    f"The covariate {name} is constant or confounded with the groups or earlier "
+                    "covariates, which already account for it."
+                )
+            elif len(design) - wider_rank < 2:
+                notes.append(
+                    f"The covariate {name} was ignored: fitting it would leave too few replicates."
+                )
+            else:
+                if wider_rank - rank < wider.shape[1] - design.shape[1] - 1:
+                    notes.append(
+                        f"The covariate {name} is partly confounded with the groups or earlier "
+                        "covariates. That is harmless here: only their joint effect is removed."
+                    )
+                design, rank = wider, wider_rank
+        return design, notes
+
+    def alone(self, design: np.ndarray) -> np.ndarray:
+        """Why `design` leaves nothing of each sample to test, or ""."""
+        reasons = np.full(len(design), "", dtype=object)
+        reasons[freedom(column_basis(design)) <= FREE] = "no replicate shares its covariates"
+        reasons[np.bincount(self.groups)[self.groups] == 1] = "alone in its group"
+        return reasons
+
+
+def as_design(matrix: Matrix, groups: Any = None, covariates: Any = None) -> Design:
+    """Match the user's groups and covariates to the samples."""
+    n = len(matrix.samples)
+    notes: list[str] = []
+    table = _typed(as_columns(matrix, covariates, "covariates", notes), notes)
+    factors = as_columns(matrix, groups, "groups", notes)
+    if not factors.shape[1]:
+        return Design(np.zeros(n, dtype=np.intp), table, notes=notes)
+    codes, labels = encode(factors)
+    if not labels:
+        raise ValueError("No sample has a group label. Check the groups, or leave them out.")
+    sizes = np.bincount(codes[codes >= 0])
+    described = listing((f"{label} ({size})" for label, size in zip(labels, sizes, strict=True)), 8)
+    notes.append(f"Each sample was compared with its own group: {described}.")
+    names = [name for name in factors.columns if name != "groups"]
+    return Design(codes, table, labels, names, notes)
+
+
+def encode(factors: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
+    """Codes for the combinations of the columns, in order of appearance, and their labels."""
+    codes = np.zeros(len(factors), dtype=np.intp)
+    known = factors.notna().all(axis=1).to_numpy()
+    for _, column in factors.items():
+        levels, uniques = pd.factorize(column)
+        codes[known] = pd.factorize(codes[known] * len(uniques) + levels[known])[0]
+    codes[~known] = -1
+    firsts = np.flatnonzero(known)[np.unique(codes[known], return_index=True)[1]]
+    rows = factors.iloc[firsts].itertuples(index=False, name=None)
+    return codes, [" / ".join(map(_label, row)) for row in rows]
+
+
+def _label(value: Any) -> str:
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def as_columns(matrix: Matrix, given: Any, what: str, notes: list[str]) -> pd.DataFrame:
+    """`given` as a table with a row per sample, in their order. Blank labels become missing."""
+    n = len(matrix.samples)
+    if given is None or (isinstance(given, list | tuple) and not given):
+        return pd.DataFrame(index=pd.RangeIndex(n))
+    if _names_columns(given, matrix):
+        table = _from_obs(matrix, [given] if isinstance(given, str) else list(given), what)
+    elif isinstance(given, Mapping) and all(np.ndim(value) == 1 for value in given.values()):
+        parts = [as_columns(matrix, value, what, notes) for value in given.values()]
+        table = pd.concat(parts, axis=1).set_axis(list(given), axis=1)
+    elif isinstance(given, pd.Series | pd.DataFrame | Mapping):
+        given = pd.Series(given) if isinstance(given, Mapping) else given
+        if isinstance(given, pd.Series):
+            given = given.to_frame(what if given.name is None else given.name)
+        table = _match(matrix, given, what, notes)
+    elif not np.iterable(given) or len(given) != n:
+        found = count(len(given), "value") if np.iterable(given) else repr(given)
+        raise ValueError(f"{what} needs one value for each of the {n} samples, but is {found}.")
+    else:
+        table = pd.DataFrame(given).reset_index(drop=True)
+        width = table.shape[1]
+        table.columns = [what] if width == 1 else [f"{what}[{j}]" for j in range(width)]
+    table = table.reset_index(drop=True).rename(columns=str)
+    if not table.columns.is_unique:
+        raise ValueError(f"{what} names a column twice: {listing(table.columns)}.")
+    return table.apply(_blanks_as_missing)
+
+
+def _blanks_as_missing(column: pd.Series) -> pd.Series:
+    if column.dtype.kind != "O":
+        return column
+    return column.mask(column.isin([v for v in column.dropna().unique() if not str(v).strip()]))
+
+
+def _names_columns(given: Any, matrix: Matrix) -> bool:
+    if not isinstance(given, list | tuple) or not all(isinstance(item, str) for item in given):
+        return isinstance(given, str)
+    if matrix.obs is None:
+        return False
+    distinct = len(set(given)) == len(given)
+    if len(given) == len(matrix.samples):
+        return distinct and set(given) <= set(matrix.obs.columns)
+    return distinct or set(given) <= set(matrix.obs.columns)
+
+
+def _from_obs(matrix: Matrix, names: list[str], what: str) -> pd.DataFrame:
+    if matrix.obs is None:
+        raise ValueError(
+            f"{what}={names[0]!r} names a column, which needs an AnnData. With a DataFrame or an "
+            "array, pass the labels themselves."
+        )
+    absent = [name for name in names if name not in matrix.obs.columns]
+    if absent:
+        have = listing(matrix.obs.columns, 20)
+        raise ValueError(
+            f"{what}: the samples have no column {listing(map(repr, absent))}. "
+            + (f"Their columns are: {have}." if have else "They have none; give a sample sheet.")
+        )
+    return matrix.obs[names]
+
+
+def _match(matrix: Matrix, table: pd.DataFrame, what: str, notes: list[str]) -> pd.DataFrame:
+    samples = matrix.samples
+    if table.index.equals(samples):
+        return table
+    names = table.index.to_flat_index().astype(str)
+    if not names.is_unique:
+        raise ValueError(
+            f"{what} lists these more than once: {listing(names[names.duplicated()])}."
+        )
+    positions = names.get_indexer(samples.astype(str))
+    if (positions >= 0).all():
+        return table.iloc[positions]
+    if not matrix.named and len(table) == len(samples):
+        notes.append(f"X has no sample names, so {what} were taken in the order given.")
+        return table
+    absent, unused = samples[positions < 0], names.difference(samples.astype(str), sort=False)
+    if len(unused):
+        raise ValueError(
+            f"{what} is matched to the samples by name, but lacks {listing(absent)} and has "
+            f"{listing(unused)} instead. Index it by sample name, or pass its .to_numpy() to go "
+            "by position."
+        )
+    return table.set_axis(names).reindex(samples.astype(str))
+
+
+def _typed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    typed, described = {}, []
+    for name, column in table.infer_objects().items():
+        if column.dtype.kind in "iuf":
+            typed[name] = values = column.astype(np.float64)
+            if np.isinf(values).any():
+                raise ValueError(f"The covariate {name} has infinite values. Correct them.")
+            label_like = (
+                2 < values.nunique() <= len(values) / 2 and (values.dropna() % 1 == 0).all()
+            )
+            hint = "; make it text or categorical if it is a label" if label_like else ""
+            described.append(f"{name} (as a number{hint})")
+        else:
+            typed[name] = column.astype("category")
+            described.append(f"{name} ({count(column.nunique(), 'level')})")
+    if described:
+        notes.append(f"Covariates: {', '.join(described)}.")
+    return pd.DataFrame(typed, index=table.index)
+
+
+def _indicators(codes: np.ndarray) -> np.ndarray:
+    return (codes[:, None] == np.unique(codes)).astype(np.float64)
+
+
+def _columns(column: pd.Series) -> np.ndarray:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return _indicators(column.cat.codes.to_numpy())
+    values = column.to_numpy() - column.iloc[0]
+    return ((values - values.mean()) / (values.std() or 1))[:, None]
