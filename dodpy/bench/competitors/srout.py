@@ -10,10 +10,13 @@ CANDIDATES = 0.3
 CORE = 0.3
 ROTATIONS = 200
 ALPHA = 0.05
+MOST_SAMPLES = 1000  # the rotations then take 800 MB
 
 
 def srout(X: np.ndarray, *, rng: int | np.random.Generator | None = 0) -> np.ndarray:
     """Test candidates, the farthest from the others' hyperplane first, until one passes."""
+    if len(X) > MOST_SAMPLES:
+        raise ValueError(f"SRout takes at most {MOST_SAMPLES:,} samples; found {len(X):,}.")
     points = _principal_scores(X)
     candidates = _candidates(points)
     rest = np.delete(points, candidates, axis=0)

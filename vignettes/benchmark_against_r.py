@@ -1,0 +1,79 @@
+# %% [markdown]
+# # The benchmark against R
+#
+# Does dodpy compute what the paper prints, how much time does it save, and how do its verdicts
+# compare with the rules that people run in R? The data are simulated, so the truth is known.
+#
+# This needs R with the package rrcov, and rpy2 (`pip install ".[r]"` in a clone of dodpy).
+
+# %%
+import sys
+
+import pandas as pd
+
+import dodpy
+from dodpy.bench.bridge import RUnavailableError
+
+X, truth = dodpy.datasets.simulate("AR", n=24, p=1000, n_outliers=2)
+print("The true outliers:", *truth.index[truth])
+
+try:
+    dodpy.compare(X, methods=["r:pcahubert"])
+except RUnavailableError as missing:
+    print(f"SKIPPED: this vignette needs R. {missing}")
+    sys.exit(0)
+
+# %% [markdown]
+# ## The same answer, sooner
+#
+# `"r:dod1"` and `"r:dod3"` are the paper's Algorithms 1 and 3 written down in R as printed, sharing
+# no code with dodpy. Algorithm 1 involves no rotations, so the two must agree. For Algorithm 3 each
+# language draws its own, so a sample right at the threshold may go either way.
+
+# %%
+table = dodpy.compare(X, methods=["dod1", "r:dod1", "dod3", "r:dod3"])
+print(table[table.any(axis=1)])
+
+seconds = table.attrs["seconds"]
+print(f"Algorithm 3: {seconds['dod3']:.3f} s in dodpy, {seconds['r:dod3']:.1f} s in literal R")
+
+# %% [markdown]
+# The literal version rotates the whole matrix and measures all its distances again, 300 times.
+# dodpy reads the genes once, and a rotation then costs the same however many there are, so its lead
+# grows with the number of genes. `dodpy.bench.against_r.run()` times both at full size.
+#
+# ## Who is right?
+#
+# One data set is an anecdote. Here are ten with two outliers and ten with none, judged by dodpy's
+# default, by ROBPCA from rrcov, and by the rules of arrayQualityMetrics and WGCNA.
+
+# %%
+methods = ["dod", "r:pcahubert", "aqm", "zk"]
+found, false_alarms = [], []
+for seed in range(10):
+    spoiled, truth = dodpy.datasets.simulate("AR", n=24, p=1000, n_outliers=2, rng=seed)
+    clean, _ = dodpy.datasets.simulate("AR", n=24, p=1000, rng=100 + seed)
+    found.append(dodpy.compare(spoiled, methods=methods)[truth].sum())
+    false_alarms.append(dodpy.compare(clean, methods=methods).any())
+
+print(
+    pd.DataFrame(
+        {
+            "outliers found, of 20": sum(found),
+            "clean data sets with a false alarm, of 10": sum(false_alarms),
+        }
+    )
+)
+
+# %% [markdown]
+# Outliers this plain are easy to find; the methods part ways on clean data. dodpy's default aims at
+# a false alarm in one clean data set of twenty. The others judge each sample by itself, so the more
+# samples there are, the surer it is that one is flagged.
+#
+# Ten data sets give only a rough count, and real data are not normal. To try your own:
+#
+# ```
+# dodpy compare counts.tsv --samples sheet.tsv --group condition --methods dod r:pcahubert aqm zk
+# ```
+#
+# `dodpy reproduce` runs the paper's own comparison, with 1,000 replicates.
