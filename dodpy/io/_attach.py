@@ -34,7 +34,11 @@ def attach(
     notes.extend(_match_notes(names, sheet, column, match))
     rows = _rows(sheet, column, match, notes)
 
-    kept = [i for i in range(len(sheet.header)) if i != column or match.ids != names]
+    kept = [
+        i
+        for i in range(len(sheet.header))
+        if (match.ids != names if i == column else not _numbers_rows(sheet, i))
+    ]
     titles = storable_names(sheet.header[i] or ("sheet_id" if i == column else "") for i in kept)
     added = pd.DataFrame(
         {
@@ -75,14 +79,30 @@ def _id_columns(sheet: Sheet, wanted: str | None) -> list[int]:
     """The columns that may name the samples, the likeliest first."""
     if wanted is not None:
         return [column for column, title in enumerate(sheet.header) if title == wanted]
-    called = [words.named(words.ANY_ID, title) for title in sheet.header]
+    called = [
+        words.named(words.ANY_ID, title) and not _numbers_rows(sheet, column)
+        for column, title in enumerate(sheet.header)
+    ]
     columns = sorted(
         range(len(called)),
         key=lambda i: (not words.named(words.SAMPLE_ID, sheet.header[i]), not called[i]),
     )
     # To match on a column that merely numbers the rows would be to match by position.
-    named = [i for i in columns if called[i] or not words.are_row_numbers(sheet.columns[i])]
-    return named if any(called) else columns
+    return [
+        i
+        for i in columns
+        if called[i]
+        or not any(called)
+        or not (_numbers_rows(sheet, i) or words.are_row_numbers(sheet.columns[i]))
+    ]
+
+
+def _numbers_rows(sheet: Sheet, column: int) -> bool:
+    """Whether a column is what R or pandas writes for rows that have no names."""
+    title = words.squeezed(sheet.header[column])
+    cells = sheet.columns[column]
+    counting = all(cell.isdecimal() and (cell == "0" or cell[0] != "0") for cell in cells)
+    return column == 0 and title in ("", "unnamed0") and counting
 
 
 def _column_name(sheet: Sheet, column: int) -> str:
@@ -145,8 +165,8 @@ def _rows(sheet: Sheet, column: int, match: Match, notes: list[str]) -> list[int
         ]
         if not differing or not all(words.named(_OF_A_RUN, title) for title in differing):
             raise ValueError(
-                f"There is a duplicate sample name in {_column_name(sheet, column)}: {repeat} is on "
-                f"{listing(map(sheet.row_name, rows[repeat]))}. Keep one row for each sample."
+                f"There is a duplicate sample name in {_column_name(sheet, column)}: {repeat} is "
+                f"on {listing(map(sheet.row_name, rows[repeat]))}. Keep one row for each sample."
             )
     if repeated:
         notes.append(

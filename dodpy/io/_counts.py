@@ -8,6 +8,7 @@ from .._text import count, listing
 from ._annotations import annotation_frame
 from ._cells import is_word
 from ._grid import Grid
+from ._margins import without_margins
 from ._matrix import Matrix, are_whole
 from ._numbers import read_numbers
 from ._options import STRANDS, Options, option
@@ -33,11 +34,25 @@ def counter_of(header: list[str]) -> str | None:
     names = [squeezed(name) for name in header[:12]]
     if names[:6] == ["geneid", "chr", "start", "end", "strand", "length"]:
         return "featureCounts"
+    if _strand_columns(header):
+        return "STAR"
     return next((tool for tool, own in _QUANTIFIERS.items() if set(own) <= set(names)), None)
 
 
+def _strand_columns(header: list[str]) -> list[int]:
+    """Where STAR's three columns are, if they were given names, as the GDC does."""
+    names = tuple(squeezed(name) for name in header[:12])
+    for start in range(1, len(names)):
+        if names[start : start + 3] in (STRANDS, ("unstranded", "strandedfirst", "strandedsecond")):
+            return [start, start + 1, start + 2]
+    return []
+
+
 def read_quantifier(table: Table, tool: str, options: Options, notes: list[str]) -> Matrix:
-    """One sample's estimated counts."""
+    """One sample's counts, from a file with a header."""
+    if tool == "STAR":
+        symbols = [i for i, name in enumerate(table.header) if squeezed(name) == "genename"]
+        return _unnamed(table, _strand_columns(table.header), symbols, tool, options, notes)
     column = [squeezed(name) for name in table.header].index(_QUANTIFIERS[tool][-1])
     notes.append(f"Used the column {table.header[column]}, {tool}'s estimated counts.")
     return _unnamed(table, [column], [], tool, options, notes)
@@ -50,9 +65,7 @@ def read_headerless(grid: Grid, options: Options, notes: list[str]) -> Matrix | 
     if width > 6:
         return None
     if width == 4 and any(row.startswith("N_") and _SUMMARY.match(row) for row in grid.rows):
-        matrix = _unnamed(regular_table([""] * 4, grid), [1, 2, 3], [], "STAR", options, notes)
-        matrix.stranded = True
-        return matrix
+        return _unnamed(regular_table([""] * 4, grid), [1, 2, 3], [], "STAR", options, notes)
     some = [grid.cells(row) for row in range(len(widths))]
     extra = range(1, width - 1)  # what htseq-count's --additional-attr adds
     if width < 2 or not all(any(is_word("".join(r[i : i + 1])) for r in some) for i in extra):
@@ -67,7 +80,9 @@ def _unnamed(
     numbers = read_numbers(table, values, options.decimal, notes)
     columns = [("gene_name" if i == 1 else f"column_{i + 1}", table.texts(i)) for i in extra]
     genes = annotation_frame(table.texts(0), columns)
-    return Matrix(numbers.T, annotation_frame([""], []), genes, tool, named=False)
+    numbers, genes = without_margins(numbers, genes, (), notes)
+    sample = annotation_frame([""], [])
+    return Matrix(numbers.T, sample, genes, tool, named=False, stranded=tool == "STAR")
 
 
 def drop_summary(matrix: Matrix, notes: list[str]) -> None:

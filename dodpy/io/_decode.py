@@ -14,7 +14,7 @@ _MARKS = {
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _LETTER = rb"[\x8a\x8c\x9a\x9c\xc0-\xff]"
-_SIGN = rb"[\x80\x85\x91-\x97\x99\xa0\xa7\xa9\xae\xb0-\xb3\xb5\xb7\xba\xd7\xe0]"
+_SIGN = rb"[\x80\x85\x91-\x94\x96\x97\x99\xa0\xa7\xa9\xae\xb0-\xb3\xb5\xb7\xba\xd7\xe0]"
 # In Western text an accent or two sit within a Latin word; other scripts fill whole words.
 _WESTERN = re.compile(
     rb"(?<![\x80-\xff])(?:(?<=[a-zA-Z])%b|%b(?=[a-zA-Z])|(?<=[a-zA-Z])[\xdf-\xff]{2}(?=[a-z])|%b)"

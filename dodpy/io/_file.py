@@ -8,7 +8,7 @@ from ._excel import matrix_worksheet
 from ._gct import is_gct, read_gct
 from ._geo import is_geo, read_geo
 from ._grid import Grid, read_grid
-from ._header import is_data, matrix_header, table_below, without_comments
+from ._header import from_row, is_data, matrix_header, table_below, without_comments
 from ._matrix import Matrix, are_whole
 from ._maxquant import is_maxquant, read_maxquant
 from ._options import Options
@@ -53,7 +53,7 @@ def _from_grid(grid: Grid, options: Options, known: Collection[str], notes: list
         if matrix.format == "featureCounts" and (signed or are_whole(matrix.values)):
             matrix.measure = "counts"
         return matrix
-    single = _counts.read_headerless(grid, options, notes)
+    single = _counts.read_headerless(from_row(grid, at, notes), options, notes)
     if single is None:
         raise ValueError(
             f"{grid.place(at)} holds numbers where the header should be. Add a line above it with "

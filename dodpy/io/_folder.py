@@ -1,6 +1,5 @@
 """Which files of a folder are the samples."""
 
-import os
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -10,6 +9,7 @@ from ._cells import is_number_like
 from ._counts import counter_of
 from ._decode import wide_encoding
 from ._grid import split_lines
+from ._names import common_suffix
 from ._source import peek, system_errors
 
 # Where a folder has several kinds, the first wins: STAR's logs, for one, have two columns too.
@@ -30,6 +30,8 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[str]) -> lis
             below = [x for sub in inside if sub.is_dir() for x in _entries(sub) if not x.is_dir()]
             files, kinds = top + below, kinds | {path: _kind(path) for path in below}
     best = next((kind for kind in _KINDS if kind in kinds.values()), None)
+    if best == "pairs" and list(kinds.values()).count(best) == 1:
+        best = None  # alone, it may as well be a table of gene lengths
     if best is None:
         if len(top) == 1:
             return top
@@ -40,8 +42,8 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[str]) -> lis
         )
     members = [path for path in files if kinds[path] == best and not _is_twin(path, kinds)]
     # An empty or broken file named like the others is a sample, and must not vanish unseen.
-    ending = os.path.commonprefix([path.name[::-1] for path in members])[::-1]
-    ending = ending[ending.find(".") :] if "." in ending else None
+    ending = common_suffix([path.name for path in members])
+    ending = ending[ending.find(".") :] if "." in ending else ""
     broken = [x for x in files if ending and kinds[x] == "broken" and x.name.endswith(ending)]
     chosen = {*members, *broken}
     others = [path.relative_to(folder) for path in files if path not in chosen]

@@ -57,10 +57,27 @@ def joined(cells: Iterable[str]) -> str:
 
 def read_grid(path: Path, encoding: str | None, notes: list[str], *, numbers: bool = True) -> Grid:
     """Read delimited text. `numbers` says that most of its cells should be numbers."""
-    grid = split_lines(decode_lines(read_bytes(path), str(path), encoding, notes), path, numbers)
+    data = read_bytes(path)
+    open_ended = not data.rstrip(b"\x00\x1a").endswith((b"\n", b"\r"))
+    lines = decode_lines(data, str(path), encoding, notes)
+    del data
+    grid = split_lines(lines, path, numbers)
     if not grid.rows:
         raise ValueError(f"{path} is empty. Check the step that wrote it.")
+    if numbers and open_ended and grid.lines[-1] == len(lines):
+        _check_open_end(grid, notes)
     return grid
+
+
+def _check_open_end(grid: Grid, notes: list[str]) -> None:
+    """A file cut within its last cell has rows of the right width: only the line end is gone."""
+    *above, last = grid.rows
+    if above and last.endswith("\t") and not any(row.endswith("\t") for row in above):
+        raise ValueError(
+            f"{grid.place(-1)}, column {len(grid.cells(-1))}: the file stops after a separator, so "
+            "it looks truncated. Copy it again, or write NA there if the value is missing."
+        )
+    notes.append(f"{grid.name} ends without a line end: if it was cut short, so is its last value.")
 
 
 def split_lines(lines: list[str], path: Path, numbers: bool) -> Grid:

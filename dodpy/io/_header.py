@@ -84,7 +84,9 @@ def is_data(grid: Grid, at: int, known: Collection[str]) -> bool:
     distinct = len(set(names)) == len(names)
     if sum(map(is_word, names)) * (len(names) if distinct else 2) >= len(names):
         return False
-    if not corner or (words.named(words.ANY_ID, corner) and not words.same_series(corner, label)):
+    # Over a single number, a word such as 'rn' or 'Acc' is more likely a gene than a heading.
+    heading = words.named(words.ANY_ID if len(names) > 1 else words.GENE_ID, corner)
+    if not corner or (heading and not words.same_series(corner, label)):
         return False
     short = grid.rows[at].count("\t") + 1 == grid.rows[at + 1].count("\t")
     padded = any(len(name) > 1 and name[0] == "0" and name.isdigit() for name in names)
@@ -93,15 +95,22 @@ def is_data(grid: Grid, at: int, known: Collection[str]) -> bool:
     return not (short or padded or numbered or listed)
 
 
+def from_row(grid: Grid, at: int, notes: list[str]) -> Grid:
+    """The grid without the titles above row `at`."""
+    if not at:
+        return grid
+    notes.append(
+        f"Skipped {count(at, grid.unit)} above the table in {grid.name}, "
+        f"starting with {shown(grid.rows[0].strip())}."
+    )
+    return grid.part(range(at, len(grid.rows)))
+
+
 def table_below(grid: Grid, at: int, notes: list[str]) -> Table:
     """The table whose header is row `at`."""
-    if at:
-        notes.append(
-            f"Skipped {count(at, grid.unit)} above the header of {grid.name}, "
-            f"starting with {shown(grid.rows[0].strip())}."
-        )
-    written = grid.cells(at)
-    header, body = _trimmed(written), grid.part(range(at + 1, len(grid.rows)))
+    grid = from_row(grid, at, notes)
+    written = grid.cells(0)
+    header, body = _trimmed(written), grid.part(range(1, len(grid.rows)))
     if not body.rows:
         return regular_table(header, body)
     some = body.rows[:: len(body.rows) // 200 + 1]
@@ -111,7 +120,7 @@ def table_below(grid: Grid, at: int, notes: list[str]) -> Table:
     )
     if len(written) + 1 == usual and _is_short(header, used):
         header = ["", *header]
-        _check_short_header(header, body, grid.place(at))
+        _check_short_header(header, body, grid.place(0))
         notes.append(
             f"The header of {grid.name} is one field short, as R writes it: "
             "the first column holds the row names."

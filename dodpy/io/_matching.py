@@ -1,11 +1,10 @@
 """Pairing the samples of a matrix with the rows of a sheet, by name."""
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ._names import bare_name, r_name
+from ._names import bare_name, common_suffix, r_name
 
 
 @dataclass(frozen=True)
@@ -69,8 +68,8 @@ def _pair(
 
 
 def _without_matrix_suffix(names: Sequence[str], ids: list[str]) -> Iterator[Match]:
-    common = os.path.commonprefix([name[::-1] for name in names])[::-1]
-    for start in range(len(common) if len(names) > 1 else 0):
+    common = common_suffix(names)
+    for start in range(len(common)):
         suffix = common[start:]
         stems = [_stem(name, suffix) for name in names]
         if all(stems):

@@ -1,5 +1,6 @@
 """Sample names: made from paths, and changed by R."""
 
+import os
 import re
 from collections.abc import Sequence
 
@@ -48,6 +49,18 @@ def r_name(name: str) -> str:
         return f"{name}."
     valid = re.match(r"[^\W\d_]|\.(?!\d)", name)
     return re.sub(r"[^\w.]", ".", name if valid else f"X{name}")
+
+
+def common_suffix(names: Sequence[str]) -> str:
+    """The longest ending that two or more names all have."""
+    return os.path.commonprefix([name[::-1] for name in names])[::-1] if len(names) > 1 else ""
+
+
+def loose_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The loose form of each name, with and without the suffix that all share."""
+    loose = [loose_name(name) for name in names]
+    suffix = common_suffix(loose)
+    return loose, [name.removesuffix(suffix) for name in loose]
 
 
 def loose_name(name: str) -> str:

@@ -1,6 +1,7 @@
 """Cells to numbers, in any common notation, or an error that points at the cell."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -67,7 +68,7 @@ def _parse(
             values[rows.start : rows.stop] = block.reshape(len(rows), -1)
             bar.update(len(rows))
     if mark is None:
-        _check_points(table, columns)
+        _check_points(table, columns, notes)
     elif mark == ",":
         notes.append(f"Read the numbers of {table.name} with a decimal comma.")
     return values
@@ -75,16 +76,16 @@ def _parse(
 
 def _plain(cells: pa.Array) -> np.ndarray | None:
     """The quick way, for numbers as programs write them."""
-    missing = pc.is_in(cells, _USUAL_MISSING)
-    present = pc.if_else(missing, None, cells) if missing.true_count else cells
-    try:
-        return _floats(present)
-    except pa.ArrowInvalid:
-        pass
-    try:
-        return _floats(_tidy(cells))
-    except pa.ArrowInvalid:
-        return None
+    # A cast is slow to fail on many cells, so it is not tried as it is when gaps are in sight.
+    gaps = pc.is_in(cells[:1000], _USUAL_MISSING).true_count
+    for prepare in (_mask_usual, _tidy) if gaps else (lambda same: same, _mask_usual, _tidy):
+        with suppress(pa.ArrowInvalid):
+            return _floats(prepare(cells))
+    return None
+
+
+def _mask_usual(cells: pa.Array) -> pa.Array:
+    return pc.if_else(pc.is_in(cells, _USUAL_MISSING), None, cells)
 
 
 def _floats(cells: pa.Array) -> np.ndarray:
@@ -157,19 +158,24 @@ def _decimal_mark(table: Table, columns: Sequence[int]) -> str:
     raise ValueError(_ambiguous(doubtful))
 
 
-def _check_points(table: Table, columns: Sequence[int]) -> None:
-    """Refuse counts written as 987 and 1.230, which would pass for plain numbers."""
-    small, grouped = "[0-9]{1,3}", r"[1-9][0-9]{0,2}\.[0-9]{3}"
-    other = r".*[0-9].*"
-    some = table.cells(table.some_rows(), columns)
+def _check_points(table: Table, columns: Sequence[int], notes: list[str]) -> None:
+    """Refuse counts written as 987 and 1.234, which would pass for plain numbers."""
+    small, grouped, any_number = "[0-9]{1,3}", r"[1-9][0-9]{0,2}\.[0-9]{3}", ".*[0-9].*"
+    some = table.cells(table.some_rows(), columns)[:20_000]
     whole, pointed = _matches(some, small), _matches(some, grouped)
-    if not (whole.any() and pointed.any()) or (_matches(some, other) & ~whole & ~pointed).any():
+    if not (whole.any() and pointed.any()):
         return
-    # A program that writes 987 for 987.000 also writes 1.23 for 1.230.
-    telling = grouped if table.layout.startswith("semicolon") else r"[0-9]+\.[0-9]{2}0"
-    doubtful = _find(table, columns, telling)
-    if doubtful and not _find(table, columns, other, unless=f"{small}|{grouped}"):
-        raise ValueError(_ambiguous(doubtful))
+    if _find(table, columns, any_number, unless=f"{small}|{grouped}"):
+        return
+    # A program that writes 987 for 987.000 also writes 1.23 for 1.230, and does so often.
+    doubtful = _find(table, columns, r"[0-9]+\.[0-9]{2}0")
+    first = str(_find(table, columns, grouped))
+    if doubtful or pointed.sum() >= 10 or table.layout.startswith("semicolon"):
+        raise ValueError(_ambiguous(doubtful or first))
+    notes.append(
+        f"{first} was read as a decimal fraction. If the point separates thousands, "
+        f"pass {option('decimal', ',')}."
+    )
 
 
 def _ambiguous(cell: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from .._text import count
 from . import _vocabulary as words
-from ._names import loose_name
+from ._names import loose_names
 from ._options import option
 
 # A corner cell may label the header rather than the column below it, so it is not believed
@@ -43,7 +43,7 @@ def orient(
 
 def _by_sheet(axes: dict[str, Sequence[str]], known: Collection[str]) -> tuple[str, str] | None:
     share = {
-        axis: sum(loose_name(name) in known for name in names) / len(names)
+        axis: max(sum(name in known for name in form) for form in loose_names(names)) / len(names)
         for axis, names in axes.items()
     }
     best = max(share, key=share.__getitem__)

@@ -37,7 +37,7 @@ def index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
         return frame.set_axis(names, axis=1)
     levels = ["" if name is None else clean(str(name)) for name in frame.index.names]
-    index = frame.index.to_frame(index=False, allow_duplicates=True)
+    index = frame.index.set_names([None] * len(levels)).to_frame(index=False)
     return pd.concat([index, frame.reset_index(drop=True)], axis=1).set_axis(levels + names, axis=1)
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 
 import numpy as np
-import pandas as pd
 
 from .._text import count, listing
 from . import _vocabulary as words
 from ._annotations import annotation_frame
+from ._margins import without_margins
 from ._matrix import Matrix
 from ._names import loose_name
 from ._numbers import count_kinds, read_numbers
@@ -55,7 +55,7 @@ def read_plain(
     values = read_numbers(table, numeric, options.decimal, notes)
     down = annotation_frame(rows, [(header[i], table.texts(i)) for i in text], options.decimal)
     across = annotation_frame([header[column] for column in numeric], [])
-    values, down = _without_total(values, down, known, notes)
+    values, down = without_margins(values, down, known, notes)
     if samples_in == "rows":
         return Matrix(values, down, across, format or table.layout, "rows")
     return Matrix(values.T, across, down, format or table.layout)
@@ -130,6 +130,8 @@ def _annotation_columns(
     """The columns of numbers that describe the rows rather than measure them."""
     if samples_in == "columns":
         aside = {i for i in numeric if words.named(words.GENE_ANNOTATION, header[i])}
+        ending = {i for i in numeric if words.ANNOTATION_ENDING.search(header[i])}
+        aside |= ending if 2 * len(ending) < len(numeric) else set()
         # A sheet may show that a sample is really called 'Start' or 'Total'.
         return {i for i in aside if loose_name(header[i]) not in known}
     # Genes have names such as 'rin' and 'Age' too, so only the two ends are searched.
@@ -140,20 +142,6 @@ def _annotation_columns(
                 break
             aside.add(column)
     return aside
-
-
-def _without_total(
-    values: np.ndarray, rows: pd.DataFrame, known: Collection[str], notes: list[str]
-) -> tuple[np.ndarray, pd.DataFrame]:
-    """Drop a last row that is called a total, or has no name and is one."""
-    name = rows.index[-1]
-    called = words.named(words.TOTAL, name) and loose_name(name) not in known
-    if len(rows) > 2 and (
-        called or not name and np.allclose(np.nansum(values[:-1], 0), values[-1])
-    ):
-        notes.append(f"Dropped the last row ({name or 'without a name'}), which holds totals.")
-        return values[:-1], rows.iloc[:-1]
-    return values, rows
 
 
 def _check_some_values(table: Table, numeric: list[int]) -> None:

@@ -132,7 +132,8 @@ def read(
         raise
     size = f"{count(adata.n_obs, 'sample')} and {count(adata.n_vars, 'gene')}"
     notes.insert(0, f"Read {size} from {source} ({record['format']}).")
-    adata.uns["dodpy_read"] = {"format_version": 1, **record, "notes": _storable(notes)}
+    notes = _to_hand_on(notes, [paths, [sheet]] if isinstance(sheet, Path) else [paths])
+    adata.uns["dodpy_read"] = {"format_version": 1, **record, "notes": notes}
     return adata
 
 
@@ -167,6 +168,10 @@ def _shorten_alignments(samples: pd.DataFrame, notes: list[str]) -> None:
             notes.append(f"Shortened the paths that name the samples: {written[0]} is {names[0]}.")
 
 
-def _storable(notes: list[str]) -> list[str]:
-    """Notes that can be written out, even if they quote a path that is not valid Unicode."""
+def _to_hand_on(notes: list[str], groups: list[list[Path]]) -> list[str]:
+    """Notes fit for a report: without the folders above the files, and in valid Unicode."""
+    for paths in groups:
+        above = os.path.commonprefix([path.parent.parts for path in paths])
+        short = str(Path(*paths[0].parts[len(above) :]))
+        notes = [note.replace(str(paths[0]), short) for note in notes]
     return [note.encode(errors="replace").decode() for note in notes]

@@ -9,7 +9,7 @@ import pandas as pd
 from ._excel import read_worksheets
 from ._grid import Grid, read_grid
 from ._header import sheet_header, table_below, without_comments
-from ._names import loose_name
+from ._names import loose_names
 from ._options import Options
 from ._parquet import column_texts, index_as_columns, read_parquet
 from ._source import kind_of, system_errors
@@ -48,13 +48,9 @@ def load_sheets(source: Path | pd.DataFrame, options: Options) -> list[Sheet]:
 def known_names(sheets: list[Sheet]) -> set[str]:
     """The loose form of all that may name a sample in the sheet: its columns of distinct cells."""
     narrowest = min(sheets, key=lambda sheet: len(sheet.header) * len(sheet.columns[0]))
-    return {
-        loose_name(cell)
-        for column in narrowest.columns
-        if 2 * len(set(column)) > len(column)
-        for cell in column
-        if cell
-    }
+    distinct = [column for column in narrowest.columns if 2 * len(set(column)) > len(column)]
+    forms = [form for column in distinct for form in loose_names([x for x in column if x])]
+    return set().union(*forms) - {""}
 
 
 def _from_worksheets(grids: list[Grid]) -> list[Sheet]:

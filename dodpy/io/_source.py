@@ -98,13 +98,13 @@ def _unpacker(start: bytes) -> Any:
 
 def _unpacked(packed: bytes, unpack: Any, path: Path) -> bytes:
     """Unpack; content past TRUSTED_BYTES is measured in full before any more of it is kept."""
-    kept, size, lines = [], 0, 0
+    kept, size, lines, stream = [], 0, 0, io.BytesIO(packed)
     try:
-        for chunk in _chunks(unpack(io.BytesIO(packed)), path):
+        for chunk in _chunks(unpack(stream), path):
             size, lines = size + len(chunk), lines + chunk.count(b"\n")
             if size <= limits.TRUSTED_BYTES:
                 kept.append(chunk)
-            elif size > limits.MAX_EXPANSION * len(packed):
+            elif size > limits.MAX_EXPANSION * stream.tell():
                 raise ValueError(
                     f"{path} is too large: it expands past the limit of {limits.MAX_EXPANSION} "
                     "times its size, which real data does not. If you trust it, unpack it first."

@@ -38,6 +38,7 @@ SAMPLE_ANNOTATION = re.compile(
 TOTAL = re.compile(r"(?:grand|column|col)?(?:totals?|sums?)(?:counts?|reads)?")
 
 # These are matched against names as they stand.
+ANNOTATION_ENDING = re.compile(r"^\D+[-_. ](?:length|len|id)(?:\.[xy])?$|^length[-_. ]\D+$", re.I)
 GENE_LIKE = re.compile(
     r"ENS[A-Z]*[GTP]\d{6,}.*|FB(?:gn|tr)\d+|WBGene\d+|AT[1-5CM]G\d{5}.*|Y[A-P][LR]\d{3}[CW].*"
     r"|[NX][MRP]_\d+.*|.+_at|ILMN_\d+|A_\d+_P\d+|cg\d{8}|LOC\d+|[a-z]{3}-(?:miR|let)-.+"
