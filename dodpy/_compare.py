@@ -1,7 +1,7 @@
 """Several methods' verdicts on one matrix, side by side."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -112,7 +112,7 @@ def _by_detect(name: str, X: Any, **options: Any) -> Verdicts:
 
 
 def _run(
-    runs: dict[str, Callable[[], Verdicts]], insist: bool
+    runs: Mapping[str, Callable[[], Verdicts]], insist: bool
 ) -> tuple[dict[str, np.ndarray], dict[str, float], list[str]]:
     """Each method's flags and seconds, and notes, each said once for all that it concerns."""
     flags, seconds = {}, {}

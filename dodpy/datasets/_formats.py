@@ -68,4 +68,5 @@ def _stack(files: Mapping[str, bytes]) -> np.ndarray:
         for name, content in files.items()
         if (found := _PORTRAIT.search(name))
     }
-    return np.array([np.ravel(Image.open(io.BytesIO(numbered[k]))) for k in sorted(numbered)])
+    pictures = (Image.open(io.BytesIO(numbered[key])) for key in sorted(numbered))
+    return np.array([np.asarray(picture).ravel() for picture in pictures])

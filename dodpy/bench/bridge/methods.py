@@ -21,7 +21,7 @@ def require(name: str) -> None:
     package = _PACKAGES.get(name)
     if package and (complaint := session.load_package(package)):
         raise session.RUnavailableError(
-            f"{name} needs the R package {package}, which did not load: {complaint} "
+            f"The R package {package} is needed, and did not load: {complaint} "
             f"{_how_to_install(package)}"
         )
 
