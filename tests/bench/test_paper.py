@@ -60,7 +60,7 @@ def test_rare_event_that_we_never_saw_agrees_only_in_a_short_run():
 def test_differences_between_people_are_not_chance():
     counts = [(0, person % 5) for person in range(40)] * 2
     cells = judged("pcout", counts, table=6, setting="faces", n=10, theirs=200, strata=40)
-    assert (cells["difference_error"] == 0).all() and not cells["agrees"].any()
+    assert (cells["difference_error"] < 0.001).all() and not cells["agrees"].any()
 
 
 def test_interrupted_run_resumes_to_the_same_answer(tmp_path, calls, monkeypatch):

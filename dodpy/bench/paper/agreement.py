@@ -51,18 +51,16 @@ def _judge(rates: np.ndarray, out_of: int, paper: float, scenario: Scenario) -> 
     row = {"ours": ours, "ours_error": math.sqrt(variance / ran), "paper": paper}
     if math.isnan(paper):
         return {**row, "difference_error": math.nan, "agrees": None}
-    if scenario.strata == 1:
-        pooled = (ran * ours + theirs * paper) / (ran + theirs)
-        variance = max(variance, _least_variance(pooled, out_of))
+    variance = max(variance, _least_variance(paper, out_of, scenario.strata))
     error = math.sqrt(variance * (1 / ran + 1 / theirs))
     agrees = abs(ours - paper) <= STANDARD_ERRORS * error + ROUNDING + 1e-12
     return {**row, "difference_error": error, "agrees": agrees}
 
 
-def _least_variance(mean: float, out_of: int) -> float:
-    """The least that a rate k / `out_of` with this mean can vary.
+def _least_variance(mean: float, out_of: int, strata: int) -> float:
+    """The least that rates k / `out_of` with this overall mean can vary within their strata.
 
     It stands in where an event is so rare that our own replicates never showed it.
     """
-    part = mean * out_of % 1
-    return part * (1 - part) / out_of**2
+    part = mean * out_of * strata % 1
+    return part * (1 - part) / (out_of**2 * strata)

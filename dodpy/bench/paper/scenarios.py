@@ -20,12 +20,9 @@ MAGNITUDES = ((0.5, 1.0), (0.5, 0.5), (0.25, 0.25))
 
 FACES_STATED = {"dod2": {"alpha": 0.1}, "dog2": {"alpha": 0.1}}
 # What the paper does not state, but its figures imply. docs/reproducing.md gives the evidence.
-LYMPHOMA_INFERRED: dict[str, dict[str, Any]] = {
-    "dod1": {"gap": 0.01},
-    "dog1": {"gap": 0.01},
-    "rmdp": {"n_starts": 1},
-}
-FACES_INFERRED = {"rmdp": {"from_first_rows": True}}
+SMALL_GAP: dict[str, dict[str, Any]] = {"dod1": {"gap": 0.01}, "dog1": {"gap": 0.01}}
+LYMPHOMA_INFERRED = {**SMALL_GAP, "rmdp": {"n_starts": 1}}
+FACES_INFERRED = {**SMALL_GAP, "rmdp": {"from_first_rows": True}}
 FACES_INFERRED_ORDER = [0, 9, 1, 2, 3, 4, 5, 6, 7, 8]  # file names sorted as text: 1, 10, 2, ...
 
 
