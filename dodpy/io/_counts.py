@@ -78,6 +78,12 @@ def _unnamed(
     table: Table, values: list[int], extra: list[int], tool: str, options: Options, notes: list[str]
 ) -> Matrix:
     numbers = read_numbers(table, values, options.decimal, notes)
+    if tool == "STAR" and (numbers % 1 > 0).any():
+        row, column = np.argwhere(numbers % 1 > 0)[0]
+        raise ValueError(
+            f"{table.place(row, values[column])}: STAR's counts are whole, but this one is not. "
+            f"If a point separates thousands, pass {option('decimal', ',')}."
+        )
     columns = [("gene_name" if i == 1 else f"column_{i + 1}", table.texts(i)) for i in extra]
     genes = annotation_frame(table.texts(0), columns)
     numbers, genes = without_margins(numbers, genes, (), notes)

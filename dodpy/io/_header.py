@@ -51,11 +51,14 @@ def _stands_above(row: list[str], below: list[str]) -> bool:
     names = [cell for cell in below if cell]
     if len(names) < 2 or not all(map(is_word, names)) or len(set(names)) < len(names):
         return False
+    heads, heads_below = (words.named(words.HEADING, cells[0]) for cells in (row, below))
+    if heads != heads_below and row[0] and below[0]:
+        return heads_below
     return row[0].startswith("#") or len(set(row) - {""}) < len(names)
 
 
 def sheet_header(grid: Grid) -> int:
-    """The first full row of a sample sheet, or the first that names a column of samples."""
+    """The first full row of a sample sheet, or the first that starts with a word such as 'id'."""
     top = [grid.cells(index) for index in range(min(_TOP * 3, len(grid.rows)))]
     usual = median_low(map(_filled, top[len(top) // 2 :]))
     full = [
@@ -64,9 +67,10 @@ def sheet_header(grid: Grid) -> int:
         if _filled(cells) >= max(usual - 1, min(usual, 2))
         or (usual == 2 and _filled(cells) == 1 and not cells[0])
     ]
-    for at in full[:10]:
-        if any(words.named(words.SAMPLE_ID, cell) for cell in top[at][:2]):
-            return at
+    if not any(words.named(words.HEADING, cell) for cell in top[full[0]]):
+        for at in full[1:10]:
+            if words.named(words.HEADING, top[at][0]):
+                return at
     # R's write.table gives a sheet of one column a header of one field.
     short = usual == 2 and len(top[0]) == 1 and " " not in top[0][0] and full[0] == 1
     return 0 if short else full[0]

@@ -24,7 +24,7 @@ def without_margins(
 
 
 def _is_heading(name: str, values: np.ndarray) -> bool:
-    nameless = not words.squeezed(name) or words.named(words.ANY_ID, name)
+    nameless = not words.squeezed(name) or words.named(words.HEADING, name)
     return nameless and bool(np.isnan(values).all())
 
 

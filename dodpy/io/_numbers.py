@@ -58,7 +58,7 @@ def _parse(
     with progress(table.height, "Reading") as bar:
         for rows in table.blocks():
             cells = table.cells(rows, columns)
-            block = None if mark == "," else _plain(cells)
+            block = _plain_with_comma(cells) if mark == "," else _plain(cells)
             if block is None and mark is None:
                 mark = _decimal_mark(table, columns)
                 if mark == ",":  # what was read so far may have had points between thousands
@@ -82,6 +82,15 @@ def _plain(cells: pa.Array) -> np.ndarray | None:
         with suppress(pa.ArrowInvalid):
             return _floats(prepare(cells))
     return None
+
+
+def _plain_with_comma(cells: pa.Array) -> np.ndarray | None:
+    validity, offsets, letters = cells.buffers()
+    text = letters.to_pybytes()
+    if b"." in text:
+        return None
+    buffers = [validity, offsets, pa.py_buffer(text.replace(b",", b"."))]
+    return _plain(pa.Array.from_buffers(cells.type, len(cells), buffers))
 
 
 def _mask_usual(cells: pa.Array) -> pa.Array:
@@ -126,10 +135,18 @@ def _by_notation(
     return _floats(pc.replace_substring(cells, decimal, "."))
 
 
-def _find(table: Table, columns: Sequence[int], pattern: str, unless: str = "") -> str | None:
-    """The place and text of the first cell that matches `pattern` and not `unless`."""
+def _find(
+    table: Table, columns: Sequence[int], pattern: str, unless: str = "", holding: bytes = b""
+) -> str | None:
+    """The place and text of the first cell that matches `pattern` and not `unless`.
+
+    Blocks without the byte `holding` are passed over, which saves most of the time.
+    """
     for rows in table.blocks():
-        cells = pc.utf8_trim_whitespace(table.cells(rows, columns))
+        cells = table.cells(rows, columns)
+        if holding not in cells.buffers()[2].to_pybytes():
+            continue
+        cells = pc.utf8_trim_whitespace(cells)
         found = _matches(cells, pattern)
         if unless and found.any():
             found &= ~_matches(cells, unless)
@@ -143,14 +160,14 @@ def _find(table: Table, columns: Sequence[int], pattern: str, unless: str = "") 
 def _decimal_mark(table: Table, columns: Sequence[int]) -> str:
     """The mark that some cell proves, given that not all cells are plain numbers."""
     point, comma = notation("."), notation(",")
-    if _find(table, columns, comma, unless=point):
+    if _find(table, columns, comma, unless=point, holding=b","):
         # '1.234' is no thousand in a file that writes other thousands without a mark.
-        pointed = _find(table, columns, r".*[0-9]\.[0-9].*")
+        pointed = _find(table, columns, r".*[0-9]\.[0-9].*", holding=b".")
         mixed = pointed and (
             _find(table, columns, point, unless=comma) or _find(table, columns, "-?[0-9]{4}.*")
         )
         return "." if mixed else ","
-    doubtful = _find(table, columns, r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+    doubtful = _find(table, columns, r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", holding=b",")
     if not doubtful or _find(table, columns, point, unless=comma):
         return "."
     if table.layout.startswith("semicolon") and not _find(table, columns, "-?[0-9]+"):

@@ -1,5 +1,6 @@
 """A table of any make: which columns are ids, annotations and values."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from .._text import count, listing
 from . import _vocabulary as words
 from ._annotations import annotation_frame
+from ._cells import is_word
 from ._margins import without_margins
 from ._matrix import Matrix
 from ._names import loose_name
@@ -33,7 +35,7 @@ def read_plain(
     rows = [str(row + 1) for row in range(table.height)] if ids is None else table.texts(ids)
     if ids is None:
         notes.append(f"{table.name} has no column of names, so its rows were numbered from 1.")
-    elif ids:
+    elif ids or (header[ids] and not is_word(rows[0])):
         notes.append(f"The names of the rows are in {table.column_place(ids)}.")
 
     samples_in, reason = options.samples_in, None
@@ -72,7 +74,7 @@ def _column_kinds(table: Table) -> tuple[list[int], list[int]]:
             count_kinds(table, rows, unsure) for rows in table.blocks()
         )
     # Among the values, a column is text only if it has no number: else its words are mistakes.
-    first = np.argmax(numbers[1:] > texts[1:]) + 1
+    first = next(iter(np.flatnonzero(numbers[1:] > texts[1:])), 0) + 1
     is_text = np.where(columns < first, texts > 4 * numbers, (texts > 0) & (numbers == 0))
     for column in columns[(texts > 0) & ~is_text]:
         is_text[column] = column == 0 and texts[0] >= numbers[0] or _is_label(table, column)
@@ -94,6 +96,8 @@ def _id_column(
 ) -> tuple[int | None, int | None]:
     """The column that names the rows, and one before it that only numbers them."""
     header, used = table.header, sorted(numeric + text)
+    if not used:
+        return None, None
     first = used[0]
     if first in numeric and words.squeezed(header[first]) in ("", "x", "unnamed0", "index", "no"):
         second = used[min(1, len(used) - 1)]
@@ -121,7 +125,13 @@ def _holds_numeric_ids(table: Table, column: int, text: list[int], known: Collec
         return False
     if column + 1 in text:  # values do not stand before annotations
         return True
-    return not text and all(map(str.isdigit, cells)) and len(set(cells)) > 0.8 * len(cells)
+    if any(re.fullmatch("0[0-9]+", cell) for cell in cells):
+        return True
+    if known and all(loose_name(cell) in known for cell in cells):
+        return True
+    # Unlike ids, measurements have fractions or zeros, or repeat a great deal.
+    whole = all(cell.isdigit() and cell != "0" for cell in cells[1:])
+    return not text and whole and 2 * len(set(cells)) > len(cells)
 
 
 def _annotation_columns(
@@ -132,6 +142,8 @@ def _annotation_columns(
         aside = {i for i in numeric if words.named(words.GENE_ANNOTATION, header[i])}
         ending = {i for i in numeric if words.ANNOTATION_ENDING.search(header[i])}
         aside |= ending if 2 * len(ending) < len(numeric) else set()
+        if any(header[i].lower() == "neg" for i in numeric):  # controls, and not a position
+            aside = {i for i in aside if header[i].lower() != "pos"}
         # A sheet may show that a sample is really called 'Start' or 'Total'.
         return {i for i in aside if loose_name(header[i]) not in known}
     # Genes have names such as 'rin' and 'Age' too, so only the two ends are searched.

@@ -16,6 +16,7 @@ GENE_ID = re.compile(rf"{_GENE}+(?:stable)?{_ID}?(?:version)?|idref|locustag|{GE
 SAMPLE_ID = re.compile(
     rf"(?:samples?|library|run|file|array|specimen|patient|subject|cell|barcode){_ID}?"
 )
+HEADING = re.compile(rf"id|name|{GENE_ID.pattern}|{SAMPLE_ID.pattern}")
 ANY_ID = re.compile(
     rf"{_ID}|x|v1|unnamed0|index|rows?{_ID}?|rn|{GENE_ID.pattern}|{SAMPLE_ID.pattern}"
 )

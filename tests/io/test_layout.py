@@ -46,6 +46,8 @@ def test_annotations_are_never_samples(read_text, notes):
         ("A,B,gene_name,gene_id\n1,2,p,x\n3,4,q,y\n5,6,r,z\n", ["x", "y", "z"]),
         ("chr,start,gene,A,B\n1,9,x,1,2\n1,19,y,3,4\n2,9,z,5,6\n", ["x", "y", "z"]),
         (",gene,A,B\n0,x,1,2\n1,y,3,4\n2,z,5,6\n", ["x", "y", "z"]),
+        ("key,A,B\n001,1,2\nNA,3,4\n1e5,5,6\n", ["001", "NA", "1e5"]),
+        ("key,A,B\n60,1,2\n60,3,4\n7,5,6\n", ["60", "60", "7"]),
         ("S1,S2\n1,2\n3,4\n5,6\n", ["1", "2", "3"]),
     ],
 )

@@ -21,6 +21,7 @@ SAME = {
     "one accent decomposed": SHEET.replace("é", "e\u0301", 1),
     "decimal comma": SHEET.replace(",", ";").replace(".", ","),
     "title": "My samples,,\nExported,today,\n\n" + SHEET,
+    "title as wide as the sheet": "Study 5, batch 2, final\n" + SHEET,
     "empty rows": SHEET.replace("A,", ",,\n\nA,") + ",,\n",
     "stray spaces": SHEET.replace(",", " , "),
     "write.table": SHEET.removeprefix("sample,").replace(",", " "),
@@ -91,6 +92,11 @@ def test_anything_else_is_listed(read_text, names, ids, message):
 def test_never_by_position(read_text, sheet):
     with pytest.raises(ValueError, match="do not match"):
         read_text(matrix("1", "2", "3"), sheet)
+
+
+def test_a_label_is_not_taken_for_the_header(read_text):
+    obs = read_text(ABC, "code,kind\nA,patient\nB,control\nC,patient\n").obs
+    assert obs["kind"].tolist() == ["patient", "control", "patient"]
 
 
 def test_extra_rows_are_reported(read_text, notes):

@@ -44,6 +44,7 @@ SAME = {
     "no last line end": CLEAN.rstrip(),
     "empty rows": "\n" + CLEAN.replace("def2", "\n  \n,,,\ndef2") + ",,,\n\n",
     "title": "Counts, final version\n\n" + CLEAN,
+    "title as wide as the table": "Table 1 raw counts\n" + CLEAN.replace(",", " "),
     "padded title": "Counts,,,\nExported,2024,,\n,,,\n" + CLEAN,
     "group names": ",control,control,treated\n" + CLEAN,
     "merged group names": "id,control,,treated\n" + CLEAN,
