@@ -1,0 +1,10 @@
+"""Plots of a Result, or of an AnnData that :func:`dodpy.tl.dod` has annotated."""
+
+from ._genes import genes
+from ._heatmap import heatmap
+from ._null import null
+from ._overview import overview
+from ._pca import pca
+from ._scores import scores
+
+__all__ = ["genes", "heatmap", "null", "overview", "pca", "scores"]

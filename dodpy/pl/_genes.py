@@ -1,0 +1,78 @@
+"""A sample's driving genes."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._store import as_result
+from .._text import count
+from ._style import GREY, LITERAL, SMALL, axes, finish
+from ._words import gene_labels, printable, short_names, shorten, units_of
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+    from matplotlib.axes import Axes
+
+    from .._result import Result
+
+
+def genes(
+    source: "Result | AnnData",
+    sample: Any,
+    *,
+    n_genes: int = 15,
+    key: str = "dod",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the genes that drive a sample's departure, as :meth:`dodpy.Result.explain` lists them.
+
+    A sample that was not tested has none, and the plot gives the reason instead.
+
+    Parameters
+    ----------
+    source
+        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    sample
+        A name in the result's table.
+    n_genes
+        How many genes.
+    key
+        The `key_added` of that annotation.
+    ax
+        Where to draw. By default, in a new pyplot figure.
+
+    Returns
+    -------
+    The Axes.
+
+    Examples
+    --------
+    >>> import dodpy
+    >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
+    >>> ax = dodpy.pl.genes(result, "control_09")
+    """
+    result = as_result(source, key=key)
+    found = result.explain(sample, n_genes=n_genes)
+    row = result.table[result.table.index.astype(str) == str(sample)].iloc[0]
+    title = f"{shorten(sample, 36)} ({row['verdict']})"
+    ax = axes(ax, (5.6, 1.4 + 0.2 * max(len(found), 4)))
+    if found.empty:
+        text = f"No driving genes:\n{printable(row['reason'] or 'it equals its group')}"
+        ax.text(0.5, 0.5, text, ha="center", va="center", transform=ax.transAxes, **LITERAL)
+        ax.set_axis_off()
+        finish(ax, title)
+        return ax
+
+    places, differences = np.arange(len(found)), found["difference"].to_numpy()
+    bars = ax.barh(places, differences, color=np.where(differences > 0, "#AA4499", "#0072B2"))
+    shares = [f"{share:.1%}" for share in found["share"]]
+    ax.bar_label(bars, shares, padding=2, fontsize=SMALL, color=GREY)
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.set_yticks(places, short_names(gene_labels(found)), **LITERAL)
+    reach = 1.3 * np.abs(differences).max()
+    ax.set(xlim=(-reach, reach), ylim=(len(found) - 0.4, -0.6))
+    peers = "its group" if "group" in result.table else "the others"
+    ax.set_xlabel(f"difference from {peers} ({units_of(result)})")
+    together = f"{found['share'].sum():.1%} for the {count(len(found), 'gene')} shown"
+    finish(ax, title, [f"Percentages are shares of its squared distance: {together}."])
+    return ax

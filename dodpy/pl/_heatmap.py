@@ -1,0 +1,105 @@
+"""The heatmap of Δ."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._store import as_result
+from . import _remarks as remarks
+from ._style import GREY, LITERAL, SMALL, axes, finish, mark, rows_that_fit, size_in_points
+from ._words import FLAGGED, parts_of, short_names
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+    from matplotlib.axes import Axes
+
+    from .._result import Result
+
+_MOST_GROUPS = 12
+
+
+def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
+    """Draw Δ: how differently each two samples relate to all the others.
+
+    An outlier shows as a dark cross. Samples are in input order within their groups. Of a large
+    cohort, 300 are shown, flagged ones among them.
+
+    Parameters
+    ----------
+    source
+        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    key
+        The `key_added` of that annotation.
+    ax
+        Where to draw. By default, in a new pyplot figure.
+
+    Returns
+    -------
+    The Axes.
+
+    Examples
+    --------
+    >>> import dodpy
+    >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
+    >>> ax = dodpy.pl.heatmap(result)
+    """
+    from ._labels import name_flagged_rows, name_rows
+
+    result = as_result(source, key=key)
+    table, evidence, ax = result.table, result._evidence, axes(ax)
+    column = "cell_type" if "cell_type" in table else "group"
+    groups = table[column] if column in table else pd.Series("", table.index)
+    codes, labels = pd.factorize(groups.iloc[evidence.delta_rows])
+    order = np.argsort(codes, kind="stable")
+    rows = evidence.delta_rows[order]
+    verdicts = table["verdict"].to_numpy()[rows]
+    said = [remarks.on_absent(result, rows), _on_source(result)]
+
+    fitting = rows_that_fit(0.9 * size_in_points(ax)[1])
+    _image(ax, evidence.delta[np.ix_(order, order)])
+    if len(rows) <= fitting:
+        name_rows(ax, table, rows)
+    else:
+        name_flagged_rows(ax, table, rows, fitting)
+        said.append(remarks.on_unnamed(verdicts))
+    for verdict in FLAGGED:
+        places = np.flatnonzero(verdicts == verdict)
+        edge = {"transform": ax.get_yaxis_transform(), "clip_on": False, "s": 22}
+        mark(ax, np.zeros(len(places)), places, verdict, **edge)
+    _divide(ax, np.bincount(codes), labels)
+    ax.set_xlabel("the same samples, in the same order")
+    kind = "distances" if result.params["method"].startswith("dod") else "inner products"
+    finish(ax, f"Δ, the distance of {kind}", said)
+    return ax
+
+
+def _on_source(result: "Result") -> str:
+    if parts := parts_of(result):
+        return f"Computed across the {parts}, for this picture only."
+    return "Group means were removed first." if "group" in result.table else ""
+
+
+def _image(ax: "Axes", delta: np.ndarray) -> None:
+    image = ax.imshow(delta, vmin=0, cmap="Blues", aspect="auto", interpolation="none")
+    ax.grid(False)
+    ax.set_autoscale_on(False)
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)))
+    bar.ax.tick_params(labelsize=SMALL)
+    bar.ax.yaxis.get_offset_text().set(fontsize=SMALL, ha="left")
+
+
+def _divide(ax: "Axes", sizes: np.ndarray, labels: pd.Index) -> None:
+    """Rule off and name the groups, if they are few."""
+    ax.set_xticks([])
+    if not 1 < len(sizes) <= _MOST_GROUPS:
+        return
+    ends = np.cumsum(sizes) - 0.5
+    for end in ends[:-1]:
+        ax.axhline(end, color=GREY, linewidth=0.6)
+        ax.axvline(end, color=GREY, linewidth=0.6)
+    names = short_names(labels, 14)
+    room = size_in_points(ax)[0] * np.min(sizes[1:] + sizes[:-1]) / (2 * sizes.sum())
+    crowded = 0.8 * SMALL * max(map(len, names)) > room
+    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    ax.set_xticks(ends - sizes / 2, names, minor=False, **LITERAL | slant)

@@ -1,0 +1,86 @@
+"""The observed scores against their null distribution."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._store import as_result
+from . import _remarks as remarks
+from ._scores import draw_threshold
+from ._style import axes, finish, mark_all
+from ._words import parts_of
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+    from matplotlib.axes import Axes
+
+    from .._result import Result
+
+_MOST_NAMED = 5
+
+
+def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
+    """Draw the scores that random rotations gave, with the observed ones under them.
+
+    The null is that of a cohort's largest score, so most samples lie to its left; for dod2 and
+    dog2 it is that of any score. For the stepwise test it is the first step's.
+
+    Parameters
+    ----------
+    source
+        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    key
+        The `key_added` of that annotation.
+    ax
+        Where to draw. By default, in a new pyplot figure.
+
+    Returns
+    -------
+    The Axes.
+
+    Raises
+    ------
+    ValueError
+        For dod1 and dog1, which make no rotations.
+
+    Examples
+    --------
+    >>> import dodpy
+    >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
+    >>> ax = dodpy.pl.null(result)
+    """
+    from ._labels import name_points
+
+    result = as_result(source, key=key)
+    table, draws, method = result.table, result._evidence.null, result.params["method"]
+    if not draws.size:
+        raise ValueError(
+            f"{method} makes no rotations, so it has no null distribution. Use pl.scores, or "
+            "another method."
+        )
+    ax = axes(ax)
+    rows = np.flatnonzero(table["score"].notna())
+    values, verdicts = table["score"].to_numpy()[rows], table["verdict"].to_numpy()[rows]
+    # Evenly spread heights keep samples of nearly one score apart.
+    heights = -0.08 - 0.45 * (np.argsort(np.argsort(values)) * 0.618 % 1)
+    mark_all(ax, values, heights, verdicts)
+    draw_threshold(ax, result)
+    top = 1.08 * max(values.max(), draws.max(), result.threshold) or 1
+    _histogram(ax, draws, top, "any score" if method.endswith("2") else "largest score")
+    ax.set(xlim=(0, top), ylim=(-0.6, 1.05))
+    name_points(ax, table, rows, np.column_stack([values, heights]), _MOST_NAMED)
+    pooled = f"The null is pooled over the {parts}." if (parts := parts_of(result)) else ""
+    said = [remarks.on_threshold(result), pooled, remarks.on_absent(result, rows)]
+    finish(ax, "Scores against chance", [*said, remarks.on_unnamed(verdicts, _MOST_NAMED)])
+    return ax
+
+
+def _histogram(ax: "Axes", draws: np.ndarray, top: float, what: str) -> None:
+    # Bars are never so thin as to vanish beside a gross outlier.
+    width = max(np.ptp(draws) / np.sqrt(len(draws)), top / 150)
+    edges = draws.min() + width * np.arange(int(np.ptp(draws) / width) + 2)
+    counts, _ = np.histogram(draws, edges)
+    ax.stairs(counts / counts.max(), edges, fill=True, color="#56B4E9", label=f"null: {what}")
+    ax.axhline(0, color="black", linewidth=0.6)
+    ax.set_yticks([-0.3, 0.5], ["samples", "rotations"], rotation=90, va="center")
+    ax.tick_params(axis="y", length=0)

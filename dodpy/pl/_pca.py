@@ -1,0 +1,88 @@
+"""The samples on their first two principal components."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._store import as_result
+from . import _remarks as remarks
+from ._style import COLOURS, axes, finish, mark, mark_all
+from ._words import FLAGGED, short_names
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+    from matplotlib.axes import Axes
+
+    from .._result import Result
+
+# From Paul Tol's colour-blind safe "muted" scheme, avoiding the hues of the verdicts.
+_GROUP_COLOURS = ("#332288", "#44AA99", "#DDCC77", "#AA4499", "#88CCEE", "#117733")
+
+
+def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
+    """Plot the transformed data's first two principal components, and name flagged samples.
+
+    Up to six groups (or cell types) are told apart by colour. The test uses every dimension, so
+    an outlier can look ordinary here.
+
+    Parameters
+    ----------
+    source
+        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    key
+        The `key_added` of that annotation.
+    ax
+        Where to draw. By default, in a new pyplot figure.
+
+    Returns
+    -------
+    The Axes.
+
+    Examples
+    --------
+    >>> import dodpy
+    >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
+    >>> ax = dodpy.pl.pca(result)
+    """
+    from ._labels import name_points
+
+    result = as_result(source, key=key)
+    table, evidence, ax = result.table, result._evidence, axes(ax)
+    rows = np.flatnonzero(np.isfinite(evidence.pca).all(axis=1))
+    points, verdicts = evidence.pca[rows], table["verdict"].to_numpy()[rows]
+    said = [remarks.on_absent(result, rows), remarks.on_unnamed(verdicts)]
+    column = "cell_type" if "cell_type" in table else "group"
+    codes, labels = pd.factorize(table[column].iloc[rows] if column in table else rows[:0])
+    if 1 < len(labels) <= len(_GROUP_COLOURS):
+        _mark_groups(ax, points, verdicts, codes, short_names(pd.Index(labels), 20))
+    else:
+        mark_all(ax, points[:, 0], points[:, 1], verdicts)
+        if len(labels) > 1:
+            said.append(f"The {len(labels):,} {column.replace('_', ' ')}s are too many to colour.")
+    ax.margins(0.12)
+    name_points(ax, table, rows, points)
+    first, second = evidence.pca_shares
+    ax.set(xlabel=f"PC1 ({first:.1%} of the variance)", ylabel=f"PC2 ({second:.1%})")
+    finish(ax, "Principal components", said)
+    return ax
+
+
+def _mark_groups(
+    ax: "Axes", points: np.ndarray, verdicts: np.ndarray, codes: np.ndarray, labels: np.ndarray
+) -> None:
+    """Colour tells the group, and shape and outline the verdict."""
+    nowhere = np.array([np.nan])
+    for code, label in enumerate(labels):
+        colour = _GROUP_COLOURS[code]
+        # The space keeps matplotlib from hiding a label that starts with an underscore.
+        mark(ax, nowhere, nowhere, "ok", color=colour, label=f" {label}")
+    colours = np.array(_GROUP_COLOURS)[codes]
+    for verdict in ("ok", *FLAGGED):
+        chosen = verdicts == verdict
+        ring = {"edgecolors": COLOURS[verdict], "linewidths": 1.5, "s": 48}
+        style = ring if verdict in FLAGGED else {}
+        x, y = points[chosen].T
+        mark(ax, x, y, verdict, color=colours[chosen], label=None, **style)
+        if style and chosen.any():
+            mark(ax, nowhere, nowhere, verdict, color="white", **style)

@@ -1,0 +1,53 @@
+"""The small print that keeps a plot from misleading."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._text import count, listing
+from ._style import MOST_NAMED
+from ._words import FLAGGED, is_stepwise, parts_of, short_names
+
+if TYPE_CHECKING:
+    from .._result import Result
+
+
+def on_threshold(result: "Result") -> str:
+    """Why verdicts need not follow the line, wherever they do not."""
+    table = result.table[result.table["score"].notna()]
+    above = table["score"] > result.threshold
+    low, high = (table["outlier"] & ~above).any(), (~table["outlier"] & above).any()
+    if parts := parts_of(result):
+        return f"The line is the median over the {parts}, so verdicts need not follow it."
+    said = []
+    if high and result.params["gap"] is not None:
+        said.append("The cluster above the line was too large or too close to be flagged.")
+    if low and is_stepwise(result):
+        said.append("An outlier below the line stood out only once others were removed.")
+    if high and is_stepwise(result):
+        said.append(
+            "A sample above the line is no outlier if a flagged group mate raised its score, if it "
+            "has only one mate, or if it is borderline."
+        )
+    return " ".join(said)
+
+
+def on_absent(result: "Result", rows: np.ndarray) -> str:
+    """Which samples are not among the `rows` that a plot shows."""
+    table = result.table
+    unscored, outlier = table["score"].isna().to_numpy(), table["outlier"].to_numpy()
+    said, absent = [], []
+    if len(rows) < (~unscored).sum():
+        said.append(f"Shows {len(rows):,} of {count(int((~unscored).sum()), 'tested sample')}.")
+    if (empty := unscored & outlier).any():
+        names = listing(short_names(table.index)[empty], 3)
+        absent.append(f"{count(int(empty.sum()), 'outlier')} with too little data ({names})")
+    if (untested := unscored & ~outlier).any():
+        absent.append(f"{untested.sum():,} untested")
+    return " ".join(said + [f"Not drawn: {' and '.join(absent)}."] * bool(absent))
+
+
+def on_unnamed(verdicts: np.ndarray, most: int = MOST_NAMED) -> str:
+    """That only the first flagged samples are named, if there are more."""
+    flagged = np.isin(verdicts, FLAGGED).sum()
+    return f"{most} of {flagged:,} flagged samples are named." if flagged > most else ""

@@ -1,0 +1,121 @@
+"""What all plots share: colours, marks, legends and footnotes."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SMALL = 8
+GREY = "#666666"
+# Okabe and Ito's colours. Verdicts differ in shape too, so that no plot rests on colour alone.
+COLOURS = {"outlier": "#D55E00", "suspect": "#E69F00", "ok": "#8FA3B3"}
+MARKERS = {"outlier": "D", "suspect": "^", "ok": "o"}
+# For the user's names, so that `$x_1$` is not typeset.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": SMALL}
+MOST_NAMED = 12
+_ROW_HEIGHT = 1.05 * SMALL
+_MOST_AS_VECTORS = 2000
+
+
+def axes(ax: "Axes | None", size: tuple[float, float] = (5.6, 4.8)) -> "Axes":
+    """`ax`, or new Axes in a pyplot figure."""
+    if ax is not None:
+        if not hasattr(ax, "scatter"):
+            raise ValueError(f"ax must be one matplotlib Axes, but is a {type(ax).__name__}.")
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def size_in_points(ax: "Axes") -> np.ndarray:
+    """The width and height that the Axes have been given."""
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return np.array(box.size) * 72 / ax.figure.dpi
+
+
+def rows_that_fit(height: float) -> int:
+    """How many names can stand above each other in `height` points."""
+    return int(height / _ROW_HEIGHT)
+
+
+def mark(ax: "Axes", x: np.ndarray, y: np.ndarray, verdict: str, **style: Any) -> None:
+    """Draw samples of one verdict, the flagged ones larger and on top."""
+    if not len(x):
+        return
+    plain = verdict == "ok"
+    defaults: dict[str, Any] = {
+        "s": (22 if len(x) <= 200 else 8) if plain else 38,
+        "color": COLOURS[verdict],
+        "marker": MARKERS[verdict],
+        "edgecolors": "black",
+        "linewidths": 0 if plain else 0.7,
+        "zorder": 3 if plain else 4,
+        "label": verdict,
+        "rasterized": len(x) > _MOST_AS_VECTORS,
+    }
+    ax.scatter(x, y, **defaults | style)
+
+
+def mark_all(ax: "Axes", x: np.ndarray, y: np.ndarray, verdicts: np.ndarray) -> None:
+    """Draw each sample in the style of its verdict."""
+    for verdict in MARKERS:
+        mark(ax, x[verdicts == verdict], y[verdicts == verdict], verdict)
+
+
+def finish(ax: "Axes", title: str, remarks: Iterable[str] = ()) -> None:
+    """Add the title, the legend under it, and `remarks` under the x axis."""
+    width = size_in_points(ax)[0]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=SMALL)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(SMALL + 1)
+        axis.get_offset_text().set_fontsize(SMALL)
+    pad = 6 + 1.5 * SMALL * _legend(ax, width)
+    ax.set_title(title, loc="left", pad=pad, **LITERAL).set_fontsize(SMALL + 3)
+    if text := " ".join(filter(None, remarks)):
+        ax.annotate(
+            textwrap.fill(text, max(30, int(width / (0.56 * SMALL)))),
+            (0.5, 0),
+            (0, -5),
+            xycoords=ax.xaxis.label,
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            color=GREY,
+            **LITERAL,
+        )
+
+
+def _legend(ax: "Axes", width: float) -> int:
+    """Put the legend above the Axes, where it hides nothing, and return its number of rows."""
+    handles, labels = ax.get_legend_handles_labels()
+    if not handles:
+        return 0
+
+    def needed(columns: int) -> float:
+        pieces = np.array_split([len(label) for label in labels], columns)
+        return sum(0.52 * piece.max() + 2.5 for piece in pieces) * SMALL
+
+    columns = next((k for k in range(len(labels), 1, -1) if needed(k) <= 1.08 * width), 1)
+    legend = ax.legend(
+        handles,
+        labels,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize=SMALL,
+        borderpad=0,
+        borderaxespad=0.3,
+        columnspacing=1,
+        handlelength=1.3,
+        handletextpad=0.3,
+    )
+    for text in legend.get_texts():
+        text.set(**LITERAL)
+    return -(-len(labels) // columns)

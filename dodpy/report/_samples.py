@@ -1,0 +1,104 @@
+"""The report's cards on flagged samples, and its table of all."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._result import Result
+from ..pl._words import FLAGGED, VERDICTS, by_concern, gene_labels, is_stepwise, units_of
+
+_MOST_CARDS, _GENES = 100, 10
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of the result's table, as it is shown."""
+
+    name: str
+    title: str
+    format: str = ""
+    """For numbers; a column without one is text."""
+    meaning: str = ""
+
+
+_COLUMNS = (
+    Column("verdict", "Verdict"),
+    Column("group", "Group"),
+    Column("pvalue", "p", ".3g", "the chance of so extreme a score with no fault"),
+    Column("score", "Score", ".4g", "how far a sample stands out; compare only within this table"),
+    Column("distance_ratio", "Distance", ".2f", "to its group, where 1 is typical"),
+    Column("depth", "Depth", ",.0f", "the sum of its counts"),
+    Column("n_cells", "Cells", ",.0f"),
+    Column("missing", "Missing", ".1%"),
+    Column("reason", "Reason"),
+)
+_STEPWISE_P = Column(
+    "pvalue",
+    "p",
+    ".3g",
+    "already corrected for the number of samples, never smaller than the rotations can resolve, "
+    "and 1 for a sample that was no candidate",
+)
+
+
+def columns(result: Result) -> list[Column]:
+    """The columns that hold something."""
+    table = result.table
+    return [
+        _STEPWISE_P if column.name == "pvalue" and is_stepwise(result) else column
+        for column in _COLUMNS
+        if column.name in table and (table[column.name].notna() & table[column.name].ne("")).any()
+    ]
+
+
+def rows(result: Result) -> list[dict[str, Any]]:
+    """Every sample, worst first. Each cell is its text, and the number to sort it by or ''."""
+    table, shown = result.table.iloc[by_concern(result.table)], columns(result)
+    return [
+        {"name": name, "verdict": row["verdict"], "cells": [_cell(row, column) for column in shown]}
+        for name, row in zip(table.index, table.to_dict("records"), strict=True)
+    ]
+
+
+def _cell(row: dict[Any, Any], column: Column) -> tuple[str, str]:
+    value = row[column.name]
+    if column.name == "verdict":
+        return value, str(VERDICTS.index(value))
+    if not column.format:
+        return value, ""
+    if column.name == "pvalue" and row["outlier"] and np.isnan(row["score"]):
+        return "no test", "0"
+    return ("", "") if pd.isna(value) else (format(value, column.format), f"{value:.10g}")
+
+
+def cards(result: Result) -> list[dict[str, Any]]:
+    """The facts and driving genes of the most flagged samples."""
+    table = result.table.iloc[by_concern(result.table)]
+    flagged = table[table["verdict"].isin(FLAGGED)].head(_MOST_CARDS)
+    return [_card(result, name, row) for name, row in flagged.iterrows()]
+
+
+def _card(result: Result, name: Any, row: pd.Series) -> dict[str, Any]:
+    facts = [f"group {row['group']}"] if row.get("group") else []
+    if row["pvalue"] > 0:
+        facts.append(f"p = {row['pvalue']:.3g}")
+    if row.get("depth", 0) > 0 and (typical := result.table["depth"].median()):
+        facts.append(f"{row['depth'] / typical:.0%} of the median depth")
+    if "n_cells" in row:
+        facts.append(f"{row['n_cells']:,} cells")
+    if row.get("missing", 0) > 0:
+        facts.append(f"{row['missing']:.1%} missing")
+    found = result.explain(name, n_genes=_GENES)
+    widths = 50 * found["difference"].abs() / found["difference"].abs().max()
+    genes = found.assign(label=gene_labels(found), id=found.index, width=widths)
+    return {
+        "name": name,
+        "verdict": row["verdict"],
+        "reason": row["reason"],
+        "facts": facts,
+        "genes": genes.to_dict("records"),
+        "share": found["share"].sum(),
+        "units": units_of(result),
+    }
