@@ -1,12 +1,13 @@
 """The arguments that name a matrix and its sample sheet."""
 
 import argparse
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-_READER_OPTIONS = "samples samples_in sample_column encoding decimal worksheet strand".split()
+READER_OPTIONS = ("samples_in", "sample_column", "encoding", "decimal", "worksheet", "strand")
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,4 +35,18 @@ def load(args: argparse.Namespace) -> "AnnData":
 
     path = args.files[0] if len(args.files) == 1 else args.files
     backed = isinstance(path, str) and path.lower().endswith(".h5ad")
-    return read(path, backed=backed, **{name: getattr(args, name) for name in _READER_OPTIONS})
+    backed = backed and args.samples_in != "columns"  # transposing needs it in memory
+    options = {name: getattr(args, name) for name in READER_OPTIONS}
+    return read(path, samples=args.samples, backed=backed, **options)
+
+
+def input_files(args: argparse.Namespace) -> list[Path]:
+    """Every file that `load` will read, those in folders included."""
+    from ..io._folder import sample_files
+    from ..io._source import existing_path
+
+    sheets = [] if args.samples is None else [existing_path(args.samples)]
+    files = list(sheets)
+    for path in map(existing_path, args.files):
+        files += sample_files(path, sheets, []) if path.is_dir() else [path]
+    return files

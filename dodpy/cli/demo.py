@@ -2,13 +2,38 @@
 
 import argparse
 
+from ._outputs import add_output_arguments, check_outputs, deliver
+from ._shell import shell_messages
+
+_EXAMPLES = """examples:
+  dodpy demo
+  dodpy demo --report demo.html
+
+Nothing is written unless you ask for it."""
+_SIMULATED = "The data is simulated: RNA-seq counts with planted faults, and nothing real."
+_NEXT = """Next:
+  dodpy demo --report demo.html
+  dodpy detect counts.tsv --samples samples.tsv --group condition --report qc.html"""
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    pass
+    parser.epilog = _EXAMPLES
+    add_output_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from .. import datasets, detect
+    with shell_messages() as say:
+        check_outputs(args, [], piped_table=False)
+        import numpy as np
 
-    print(detect(datasets.example(), groups="condition"))
-    return 0
+        from .. import datasets, detect
+        from ._terminal import overview
+
+        adata = datasets.example()
+        result = detect(adata, groups="condition")
+        result.notes.insert(0, _SIMULATED)
+        for note in result.notes:
+            say(note)
+        planted = adata.obs["fault"].astype(str).replace("none", "")
+        text = f"{_SIMULATED}\n\n{overview(result, planted)}\n\n{_NEXT}"
+        return deliver(args, result, adata, np.arange(adata.n_obs), say, text)

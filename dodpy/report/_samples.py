@@ -81,11 +81,11 @@ def cards(result: Result) -> list[dict[str, Any]]:
 
 
 def _card(result: Result, name: Any, row: pd.Series) -> dict[str, Any]:
-    facts = [f"group {row['group']}"] if row.get("group") else []
+    facts = [row["group"]] if row.get("group") else []
     if row["pvalue"] > 0:
         facts.append(f"p = {row['pvalue']:.3g}")
     if row.get("depth", 0) > 0 and (typical := result.table["depth"].median()):
-        facts.append(f"{row['depth'] / typical:.0%} of the median depth")
+        facts.append(f"depth {row['depth'] / typical:.2g}× the median")
     if "n_cells" in row:
         facts.append(f"{row['n_cells']:,} cells")
     if row.get("missing", 0) > 0:
