@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dodpy.bench.paper import agreement, layout, replicates, store
+import dodpy
+from dodpy.bench.paper import agreement, layout, store
+from dodpy.bench.paper.judge import Judge
 from dodpy.bench.paper.scenarios import TABLES, Scenario, scenarios
 from dodpy.bench.paper.tables import METHODS, reproduce
 from dodpy.cli import main
@@ -16,13 +18,13 @@ SMALL = {"tables": [2], "methods": ["pcout"], "quick": True}
 @pytest.fixture
 def calls(monkeypatch):
     """The methods that were really run, in order."""
-    seen, real = [], replicates._flag
+    seen, real = [], Judge.flags
 
-    def counted(method, *arguments):
+    def counted(judge, method, options):
         seen.append(method)
-        return real(method, *arguments)
+        return real(judge, method, options)
 
-    monkeypatch.setattr(replicates, "_flag", counted)
+    monkeypatch.setattr(Judge, "flags", counted)
     return seen
 
 
@@ -41,6 +43,17 @@ def test_every_published_cell_has_a_scenario(data_dir):
         X, truth = scenario.draw(41, np.random.default_rng(0))
         assert ((~truth).sum(), truth.sum()) == (scenario.n_inliers, scenario.n_outliers)
         assert len(np.unique(X[:, :200], axis=0)) == len(X)
+
+
+def test_shared_work_gives_exactly_the_flags_of_detect():
+    choices = {"dod1": {"gap": 0.01}, "dog2": {"alpha": 0.5}, "dod2": {"alpha": 0.5}}
+    for seed in range(8):
+        X = dodpy.datasets.simulate("MA", rng=seed)[0].to_numpy() + 5
+        judge = Judge(X, seed)
+        for method in METHODS[:6]:
+            options = choices.get(method, {})
+            expected = dodpy.detect(X, method=method, rng=seed, **options).table["outlier"]
+            np.testing.assert_array_equal(judge.flags(method, options), expected)
 
 
 def test_error_counts_both_sides():
@@ -67,7 +80,7 @@ def test_interrupted_run_resumes_to_the_same_answer(tmp_path, calls, monkeypatch
     options = {**SMALL, "methods": ["pcout", "srout"]}
     whole = reproduce(**options)
     calls.clear()
-    counted = replicates._flag
+    counted = Judge.flags
 
     def interrupted(*arguments):
         if len(calls) == 51:
@@ -75,7 +88,7 @@ def test_interrupted_run_resumes_to_the_same_answer(tmp_path, calls, monkeypatch
         return counted(*arguments)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(replicates, "_flag", interrupted)
+        patch.setattr(Judge, "flags", interrupted)
         reproduce(**options, store=tmp_path)
     pd.testing.assert_frame_equal(reproduce(**options, store=tmp_path), whole)
     assert len(calls) == 3 * 20 * 2

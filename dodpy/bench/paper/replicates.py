@@ -3,11 +3,11 @@
 import time
 import zlib
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
-from ..competitors import catalogue
+from ...prepare import dense
+from .judge import Judge
 from .scenarios import Scenario
 from .store import Record
 
@@ -27,9 +27,10 @@ def complete(
     try:
         for replicate in range(min(len(r.counts) for r in records.values()), replicates):
             X, truth, method_seed = _draw(scenario, replicate, seed)
+            judge = Judge(X, method_seed)
             for method, record in records.items():
                 if len(record.counts) == replicate:
-                    flags = _flag(method, X, method_seed, scenario.options.get(method, {}))
+                    flags = judge.flags(method, scenario.options.get(method, {}))
                     record.counts.append((int(flags[truth].sum()), int(flags[~truth].sum())))
                     advance(1)
             if time.monotonic() - saved_at > SECONDS_BETWEEN_SAVES:
@@ -45,19 +46,8 @@ def _draw(scenario: Scenario, replicate: int, seed: int) -> tuple[np.ndarray, np
     generator = np.random.default_rng([seed, scenario.table, name, replicate])
     X, truth = scenario.draw(replicate, generator)
     if scenario.scale is not None:
-        from ...prepare import dense
-
         X = dense(X, transform="none", scale=scenario.scale)[0].to_numpy()
     return X, truth, int(generator.integers(2**31))
-
-
-def _flag(method: str, X: np.ndarray, seed: int, options: Mapping[str, Any]) -> np.ndarray:
-    if method in catalogue.NAMES:
-        return catalogue.flag(method, X, seed=seed, **options)
-    from ..._detect import detect
-
-    result = detect(X, method=method, transform="none", rng=seed, n_jobs=1, **options)
-    return result.table["outlier"].to_numpy()
 
 
 def _save(records: Mapping[str, Record]) -> None:

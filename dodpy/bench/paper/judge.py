@@ -1,0 +1,60 @@
+"""Every method's flags for one data set."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._analysis.cohort import run_procedure
+from ..._analysis.settings import settle
+from ..._detect import detect
+from ...core.parallel import Workers
+from ...core.rotation import Null, Rotator
+from ...prepare.design import as_design
+from ...prepare.matrix import as_matrix
+from ...prepare.pipeline import Prepared, make_plan, prepare
+from ..competitors import catalogue
+
+_UNSET = dict.fromkeys(["alpha", "n_rotations", "gap", "block_size"])
+
+
+class Judge:
+    """The paper's six get exactly the flags of `detect`, in a quarter of the time.
+
+    They share one Gram matrix, Algorithms 2 and 3 share their rotations, and no table is made.
+    """
+
+    def __init__(self, X: np.ndarray, seed: int) -> None:
+        self._X, self._seed = X, seed
+        self._rotator = _SharedRotator(seed)
+
+    def flags(self, method: str, options: Mapping[str, Any]) -> np.ndarray:
+        if method in catalogue.NAMES:
+            return catalogue.flag(method, self._X, seed=self._seed, **options)
+        if method == "dod":
+            result = detect(self._X, transform="none", rng=self._seed, n_jobs=1, **options)
+            return result.table["outlier"].to_numpy()
+        settings = settle(len(self._X), method=method, rng=self._seed, **{**_UNSET, **options})
+        return run_procedure(self._prepared, settings, self._rotator).outlier
+
+    @cached_property
+    def _prepared(self) -> Prepared:
+        matrix = as_matrix(self._X)
+        plan = make_plan(matrix, "none", None)
+        return prepare(matrix, as_design(matrix), plan, Workers(1), allowances=False)
+
+
+class _SharedRotator(Rotator):
+    """Draws each statistic's null once, as a new Rotator with this seed would."""
+
+    def __init__(self, seed: int) -> None:
+        super().__init__(np.random.SeedSequence(seed), Workers(1))
+        self._drawn: dict[tuple[str, int], np.ndarray] = {}
+
+    def scores(self, null: Null, count: int) -> np.ndarray:
+        key = (null.statistic, count)
+        if key not in self._drawn:
+            self.seed = np.random.SeedSequence(self.seed.entropy)
+            self._drawn[key] = super().scores(null, count)
+        return self._drawn[key]
