@@ -1,0 +1,101 @@
+# The pieces that the plots share.
+
+# In the order of `verdicts`. Shapes differ too, for print and for colour-blind readers.
+verdict_colours <- c("#7F8C99", "#E69F00", "#D55E00", "#000000")
+verdict_symbols <- c(16, 18, 17, 4)
+most_labels <- 10
+label_size <- 0.75
+
+colour_of <- function(table) {
+  verdict_colours[table$verdict]
+}
+
+# Empty if there are too many groups to tell apart.
+group_palette <- function(n_groups) {
+  colours <- unname(grDevices::palette.colors(8, "Okabe-Ito"))[c(6, 2, 4, 8, 3, 7, 1)]
+  if (n_groups <= length(colours)) colours[seq_len(n_groups)] else character()
+}
+
+group_order <- function(table) {
+  if (is.null(table$group)) seq_len(nrow(table)) else order(table$group)
+}
+
+padded <- function(values) {
+  grDevices::extendrange(r = range(values, na.rm = TRUE), f = 0.08)
+}
+
+open_plot <- function(given, ...) {
+  settings <- utils::modifyList(list(x = NA, y = NA, type = "n", las = 1, ...), given)
+  do.call(graphics::plot, settings[names(settings) != "main"])
+  graphics::title(given$main, line = 2.6)
+}
+
+# Lines between the groups, which stand in the order of their levels, and their names below.
+mark_groups <- function(groups) {
+  if (!is.null(groups)) {
+    sizes <- table(groups, useNA = "ifany")
+    sizes <- sizes[sizes > 0]
+    ends <- cumsum(sizes) + 0.5
+    labels <- replace(names(sizes), is.na(names(sizes)), "no group")
+    graphics::abline(v = utils::head(ends, -1), col = "grey75")
+    # Names shrink to the width of their groups; axis() leaves out any that still collide.
+    size <- max(0.55, min(0.85, 0.9 * sizes / graphics::strwidth(labels)))
+    graphics::axis(1, ends - sizes / 2, labels, tick = FALSE, cex.axis = size, gap.axis = 0.25)
+  }
+}
+
+# Names above the surest flags. One that would cover another moves up, on a leader line.
+label_flagged <- function(x, y, table) {
+  rows <- flagged_rows(table)
+  rows <- utils::head(rows[!is.na(x[rows])], most_labels)
+  if (length(rows) == 0) {
+    return(invisible())
+  }
+  names <- rownames(table)[rows]
+  halves <- graphics::strwidth(names, cex = label_size) / 2
+  step <- 1.5 * graphics::strheight("M", cex = label_size)
+  edges <- graphics::par("usr")
+  across <- pmin(pmax(x[rows], edges[1] + 1.05 * halves), edges[2] - 1.05 * halves)
+  up <- stack_labels(across, y[rows] + step, halves, step)
+  moved <- up > y[rows] + 1.5 * step
+  graphics::segments(x[rows], y[rows], across, ifelse(moved, up - step / 2, NA), col = "grey75")
+  graphics::text(across, up, names, cex = label_size, xpd = NA)
+}
+
+stack_labels <- function(x, y, halves, step) {
+  placed <- integer()
+  for (i in order(y)) {
+    beside <- placed[abs(x[placed] - x[i]) < halves[placed] + halves[i]]
+    for (height in sort(y[beside])) {
+      y[i] <- if (abs(height - y[i]) < step) height + step else y[i]
+    }
+    placed <- c(placed, i)
+  }
+  y
+}
+
+verdict_legend <- function(table, coloured = TRUE) {
+  present <- verdicts %in% table$verdict
+  colours <- if (coloured) verdict_colours[present] else "grey30"
+  top_legend(verdicts[present], verdict_symbols[present], colours)
+}
+
+# A legend in one row of the top margin, where it covers no sample. It shrinks to fit.
+top_legend <- function(labels, symbols, colours, fill = NA, row = 1) {
+  edges <- graphics::par("usr")
+  widths <- graphics::strwidth(paste0(labels, "m"))
+  needed <- sum(widths) + 3 * length(labels) * graphics::strwidth("m")
+  size <- min(0.85, diff(edges[1:2]) / needed)
+  top <- graphics::grconvertY(1, "npc", "inches") + (row - 0.45) * graphics::par("csi")
+  graphics::legend(
+    edges[1], graphics::grconvertY(top, "inches"), labels,
+    pch = symbols, col = colours, pt.bg = fill, pt.cex = 1.1, cex = size,
+    text.width = size * widths, horiz = TRUE, yjust = 0.5, bty = "n", xpd = NA
+  )
+}
+
+# Lines of margin for the names beside a heatmap, up to a third of the figure.
+name_margin <- function(names) {
+  inches <- max(0, graphics::strwidth(names, "inches", cex = 0.7))
+  2 + min(inches, graphics::par("fin")[1] / 3) / graphics::par("csi")
+}

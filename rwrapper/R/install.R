@@ -1,0 +1,106 @@
+#' Set up the Python side
+#'
+#' Installs dodpy and its dependencies into the virtual environment `r-dodpy`, which every later R
+#' session finds by itself. Run it again to update.
+#'
+#' The environment is made in [reticulate::virtualenv_root()], and
+#' `reticulate::virtualenv_remove("r-dodpy")` removes it. A Python that you choose yourself, by
+#' `RETICULATE_PYTHON` or [reticulate::use_python()], comes first and needs its own dodpy.
+#'
+#' @param source Where dodpy is: the folder of a clone, a wheel or source archive, or a git URL
+#'   (`https://`, `ssh://`, `file://` or `git@host:path`, with `@tag` at the end for a given
+#'   version). dodpy is on no package index, and is never looked up by name.
+#' @param python The Python, 3.10 or later, from which to make the environment afresh. By default
+#'   an existing environment is kept, and a new one is made from the first suitable Python on the
+#'   `PATH`.
+#' @return The path of the environment's Python, invisibly.
+#' @inherit dodr-package references
+#' @examples
+#' \dontrun{
+#' dod_install("path/to/dodpy")
+#' }
+#' @export
+dod_install <- function(source, python = NULL) {
+  requirement <- as_requirement(if (!missing(source)) source)
+  target <- environment_python()
+  fresh <- !is.null(python) || !is_suitable(target, "pip")
+  if (fresh) {
+    arguments <- c("-m", "venv", "--clear", dirname(dirname(target)))
+    run_step("make the environment", base_python(python), arguments)
+  }
+  pip <- c("-m", "pip", "install", "--no-user", "--no-input", "--disable-pip-version-check")
+  run_step("install dodpy", target, c(pip, requirement))
+  if (!fresh) {
+    # pip keeps what is installed if the new code has the same version number.
+    run_step("update dodpy", target, c(pip, "--force-reinstall", "--no-deps", requirement))
+  }
+  code <- "import dodpy._r; print(dodpy._r.PROTOCOL)"
+  found <- run_step("load dodpy", target, c("-I", "-c", code), echo = FALSE)
+  check_protocol(as.integer(found), "Give dod_install() the clone that dodr came from.")
+  message("dodpy is installed for ", target, ".", next_step())
+  invisible(target)
+}
+
+# A file or git URL: never anything that pip could take for a name or an option.
+as_requirement <- function(source) {
+  check_string(source, "source", "the path of a clone of dodpy, or its git URL")
+  url <- sub("^([[:alnum:]._]+@[[:alnum:].-]+):/?", "ssh://\\1/", source)
+  if (grepl("^(git\\+)?(https?|ssh|git|file)://", url)) {
+    return(paste0("git+", sub("^git\\+", "", url)))
+  }
+  is_archive <- utils::file_test("-f", source) && grepl("\\.(whl|tar\\.gz|zip)$", source)
+  if (!is_archive && !file.exists(file.path(source, "pyproject.toml"))) {
+    fail(
+      "source is ", dQuote(source, FALSE), ", which is not a folder with a pyproject.toml, a ",
+      "wheel or a git URL. dodpy is on no package index: give the top folder of a clone."
+    )
+  }
+  file_url(source)
+}
+
+# In a plain path, pip would read ";" and "[" as the syntax of a requirement.
+file_url <- function(path) {
+  parts <- strsplit(normalizePath(path, winslash = "/"), "/", fixed = TRUE)[[1]]
+  parts <- utils::URLencode(parts[nzchar(parts)], reserved = TRUE, repeated = TRUE)
+  paste0("file:///", paste(sub("^(.)%3A$", "\\1:", parts), collapse = "/"))
+}
+
+base_python <- function(python) {
+  if (!is.null(python)) {
+    check_string(python, "python", "the path of a Python")
+  }
+  candidates <- if (is.null(python)) c("python3", "python", paste0("python3.", 20:10)) else python
+  found <- Find(function(candidate) is_suitable(candidate, "ensurepip"), path.expand(candidates))
+  if (is.null(found)) {
+    fail(
+      if (is.null(python)) "No Python on the PATH is" else paste(python, "is not"),
+      " a Python 3.10 or later that can make environments. Install one (on Debian and Ubuntu, ",
+      "python3-venv and python3-dev), or give its path as python =.",
+      kind = "setup"
+    )
+  }
+  found
+}
+
+is_suitable <- function(python, module) {
+  code <- "import sys; __import__(sys.argv[1]); sys.exit(sys.version_info < (3, 10))"
+  tryCatch(processx::run(python, c("-I", "-c", code, module))$status == 0, error = \(error) FALSE)
+}
+
+# No shell is involved, so a path may hold any character.
+run_step <- function(purpose, python, arguments, echo = TRUE) {
+  done <- processx::run(python, arguments, error_on_status = FALSE, echo = echo)
+  if (done$status != 0) {
+    last <- utils::tail(strsplit(trimws(done$stderr), "\n", fixed = TRUE)[[1]], 1)
+    fail("Could not ", purpose, ". Python's last words were:\n  ", last, kind = "setup")
+  }
+  done$stdout
+}
+
+next_step <- function() {
+  if (nzchar(Sys.getenv("RETICULATE_PYTHON"))) {
+    " RETICULATE_PYTHON is set and comes first: unset it and restart R to use this installation."
+  } else if (reticulate::py_available()) {
+    " Python is already running: restart R to use this installation."
+  }
+}

@@ -1,0 +1,101 @@
+#' Read an expression matrix and its sample sheet
+#'
+#' The format is told from the content: delimited text (compressed or not), `.xlsx`, Parquet,
+#' `.h5ad` (its `X`), featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series matrix, GCT
+#' or MaxQuant's proteinGroups.
+#'
+#' @inheritParams dod_detect
+#' @param path A file, a folder of per-sample files, or several files with the same genes.
+#' @param samples A sample sheet, as a path or a data.frame. It is matched by name and must have a
+#'   row for every sample.
+#' @param samples_in Whether the file has its samples in `"rows"` or `"columns"`. By default this
+#'   is told from the format, the sheet, the names and the shape.
+#' @param sample_column The sheet's column of sample names. By default, the one that matches.
+#' @param encoding The code page of a file that is not Unicode, such as `"cp1251"`.
+#' @param decimal The decimal mark, `"."` or `","`, where the numbers do not show it.
+#' @param worksheet The name of the worksheet with the matrix, in a workbook of several.
+#' @param strand Which of STAR's counts to use: `"unstranded"`, `"forward"` or `"reverse"`. `"auto"`
+#'   goes by the share of counts on each strand.
+#' @return A `dod_data`, which [dod_detect()] takes: a plain list of
+#'
+#'   * `values`: the matrix, with samples in rows. A sparse `.h5ad` gives a `dgCMatrix`.
+#'   * `samples`: a data.frame of the sheet's columns and the file's own annotations.
+#'   * `genes`: a data.frame of the file's annotations, a row for each column of `values`.
+#'   * `holds`: `"counts"` or `"intensities"` where the format tells, and otherwise `NULL`.
+#'   * `notes`: a sentence on each choice made.
+#'   * `format_version`.
+#' @inherit dodr-package references
+#' @examplesIf reticulate::py_module_available("dodpy")
+#' set.seed(1)
+#' counts <- matrix(rpois(500 * 8, 50), 500, dimnames = list(paste0("gene", 1:500), LETTERS[1:8]))
+#' path <- tempfile(fileext = ".csv")
+#' write.csv(counts, path)
+#' sheet <- data.frame(sample = LETTERS[8:1], condition = rep(c("treated", "control"), each = 4))
+#'
+#' data <- dod_read(path, samples = sheet)
+#' data
+#' dod_detect(data, groups = "condition")$outliers
+#' @export
+dod_read <- function(path, samples = NULL, ..., samples_in = NULL, sample_column = NULL,
+                     encoding = NULL, decimal = NULL, worksheet = NULL, strand = "auto") {
+  refuse_dots(...)
+  if (!is.character(path) || anyNA(path)) {
+    fail("path must be the names of files, or of a folder.")
+  }
+  options <- scalars(
+    samples_in = samples_in, sample_column = sample_column, encoding = encoding, decimal = decimal,
+    worksheet = worksheet, strand = strand
+  )
+  reply <- call_python(
+    "read",
+    paths = expand_home(path), sheet = sheet_request(samples), options = options
+  )
+  data <- list(
+    values = as_r_matrix(reply$values, list(reply$sample_names, reply$gene_names)),
+    samples = restore_factors(as_frame(reply$samples, reply$sample_names), samples),
+    genes = as_frame(reply$genes, make.unique(reply$gene_names)),
+    holds = reply$holds,
+    notes = reply$notes,
+    format_version = 1L
+  )
+  structure(data, class = "dod_data")
+}
+
+#' @export
+print.dod_data <- function(x, ...) {
+  writeLines(c(
+    paste(counted(nrow(x$values), "sample"), "x", counted(ncol(x$values), "gene")),
+    strwrap(paste("Sample columns:", listing(names(x$samples), 20)), exdent = 2),
+    note_lines(x$notes)
+  ))
+  invisible(x)
+}
+
+sheet_request <- function(samples) {
+  if (is.null(samples)) {
+    return(NULL)
+  }
+  if (!is.data.frame(samples)) {
+    check_string(samples, "samples", "a data.frame, or the path of a sample sheet")
+    return(expand_home(samples))
+  }
+  columns <- lapply(samples, as_column, "Each column of samples", nrow(samples))
+  # Integer columns are to come back as integers.
+  whole <- vapply(samples, is.integer, NA)
+  list(
+    columns = replace(columns_request(columns), whole, samples[whole]),
+    row_names = real_rows(samples)
+  )
+}
+
+# A factor of the user's sheet stays one, even if its levels look like numbers.
+restore_factors <- function(table, sheet) {
+  factors <- if (is.data.frame(sheet)) Filter(is.factor, sheet)
+  for (name in intersect(names(factors), names(table))) {
+    levels <- as_utf8(levels(factors[[name]]))
+    if (all(table[[name]] %in% c(levels, NA))) {
+      table[[name]] <- factor(table[[name]], levels)
+    }
+  }
+  table
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(dodr)
+
+test_check("dodr")

@@ -1,0 +1,61 @@
+# A wheel with nothing but a protocol number, which installs at once and needs no network.
+stand_in <- function(protocol, folder) {
+  files <- list(
+    "dodpy/__init__.py" = "",
+    "dodpy/_r.py" = paste("PROTOCOL =", protocol),
+    "dodpy-1.dist-info/METADATA" = "Metadata-Version: 2.1\nName: dodpy\nVersion: 1\n",
+    "dodpy-1.dist-info/WHEEL" = "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+    "dodpy-1.dist-info/RECORD" = ""
+  )
+  path <- file.path(folder, "dodpy-1-py3-none-any.whl")
+  wheel <- reticulate::import("zipfile")$ZipFile(path, "w")
+  Map(wheel$writestr, names(files), files)
+  wheel$close()
+  path
+}
+
+test_that("a source is a path or a git URL, never a name for an index", {
+  clone <- withr::local_tempdir()
+  dir.create(file.path(clone, "dodpy"))
+  withr::local_dir(clone)
+  for (source in c("dodpy", "dodpy==0.1.0", "--pre", "absent/dodpy")) {
+    expect_input_error(dod_install(source), "no package index")
+  }
+  expect_input_error(dod_install(), "source must be")
+  file.create("dodpy/pyproject.toml")
+  expect_match(as_requirement("dodpy"), paste0("^file:///.*", basename(clone), "/dodpy$"))
+  expect_identical(as_requirement("https://a.example/b@v1"), "git+https://a.example/b@v1")
+  expect_identical(as_requirement("git+file:///a/b"), "git+file:///a/b")
+  expect_identical(as_requirement("git@a.example:b/c.git"), "git+ssh://git@a.example/b/c.git")
+})
+
+test_that("a Python that cannot serve is named", {
+  expect_error(base_python("absent-python"), "absent-python is not", class = "dodr_setup_error")
+})
+
+test_that("a mismatch names the side to update", {
+  expect_error(check_protocol(protocol + 1, ""), "Update dodr", class = "dodr_setup_error")
+  expect_error(check_protocol(0, install_advice()), "dod_install", class = "dodr_setup_error")
+})
+
+test_that("new sessions find what dod_install set up, and say how to mend it", {
+  skip_without_dodpy()
+  folder <- withr::local_tempdir(pattern = "a b; [c] 100%25 ")
+  python <- reticulate::py_config()$python
+  withr::local_envvar(
+    WORKON_HOME = withr::local_tempdir(), RETICULATE_PYTHON = NA, PIP_NO_INDEX = "1"
+  )
+  install <- function(protocol, ...) capture.output(dod_install(stand_in(protocol, folder), ...))
+  failure <- function() {
+    tryCatch(dod_scores(diag(4)), dodr_setup_error = conditionMessage)
+  }
+
+  expect_message(install(protocol, python = python), "restart R")
+  expect_error(install(protocol + 1), "newer than this dodr", class = "dodr_setup_error")
+  expect_match(in_new_session(failure), "newer than this dodr")
+
+  processx::run(environment_python(), c("-m", "pip", "uninstall", "--yes", "dodpy"))
+  missing <- in_new_session(failure, env = c(RETICULATE_PYTHON = environment_python()))
+  expect_match(missing, "No module named 'dodpy'.*dod_install.*-m pip install path/to/dodpy")
+  expect_false(grepl("Traceback", missing))
+})

@@ -1,0 +1,51 @@
+skip_without_dodpy()
+counts <- example_counts()
+sheet <- example_sheet()
+path <- withr::local_tempfile(fileext = ".csv")
+write.csv(t(counts), path)
+
+test_that("a file and its sheet go through to the verdicts", {
+  sheet_path <- withr::local_tempfile(fileext = ".csv")
+  write.csv(sheet[14:1, ], sheet_path)
+  data <- dod_read(path, samples = sheet_path)
+  expect_identical(data$values, counts)
+  expect_identical(as.character(data$samples$condition), conditions)
+  expect_identical(data$samples$age, sheet$age)
+  expect_identical(rownames(data$genes), colnames(counts))
+  expect_output(print(data), "14 samples x 300 genes.*condition")
+  result <- detect(data, groups = "condition")
+  expect_identical(result$table, detect(counts, groups = conditions)$table)
+  expect_true(all(data$notes %in% result$notes))
+  expect_identical(which(dod_annotate(data, result)$samples$dod_outlier), 3L)
+})
+
+test_that("a data.frame is a sheet, by its row names or by a column", {
+  for (samples in list(sheet, data.frame(id = rownames(sheet), sheet, row.names = NULL))) {
+    found <- dod_read(path, samples = samples[14:1, ])$samples
+    expect_identical(found[c("batch", "age")], sheet[c("batch", "age")])
+  }
+})
+
+test_that("options reach Python, and an empty cell is NA", {
+  small <- withr::local_tempfile(lines = c("id;a;b;c", "x;1,5;2;3", "y;4;;6"))
+  expected <- matrix(c(1.5, 4, 2, NA, 3, 6), 2, dimnames = list(c("x", "y"), c("a", "b", "c")))
+  expect_identical(dod_read(small, samples_in = "rows", decimal = ",")$values, expected)
+  expect_identical(dod_read(small, samples_in = "columns", decimal = ",")$values, t(expected))
+})
+
+test_that("a sparse .h5ad file stays sparse", {
+  file <- withr::local_tempfile(fileext = ".h5ad")
+  sparse <- reticulate::import("scipy.sparse", convert = FALSE)
+  values <- reticulate::import("numpy", convert = FALSE)$array(list(c(1, 0, 2), c(0, 3, 0)))
+  reticulate::import("anndata", convert = FALSE)$AnnData(sparse$csr_matrix(values))$write_h5ad(file)
+  found <- dod_read(file)$values
+  expect_s4_class(found, "dgCMatrix")
+  expect_identical(unname(as.matrix(found)), rbind(c(1, 0, 2), c(0, 3, 0)))
+})
+
+test_that("a missing file or a wrong sheet is an input error", {
+  expect_input_error(dod_read("absent.tsv"), "absent.tsv")
+  expect_input_error(dod_read(counts), "path must be")
+  expect_input_error(dod_read(path, samples = sheet[-1, ]), "s01")
+  expect_input_error(dod_read(path, samples = 1), "samples must be")
+})

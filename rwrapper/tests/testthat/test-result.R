@@ -1,0 +1,70 @@
+skip_without_dodpy()
+x <- example_values()
+result <- detect(groups = conditions)
+
+test_that("print, summary and as.data.frame tell the verdicts", {
+  expect_output(print(result), "1 outlier.* among 14 samples.*s03  outlier  p = 0\\.0.*Notes:")
+  expect_output(print(dod_detect(x, method = "dod1", gap = 1000)), "^0 outliers[^\n]*\nNotes:")
+  expect_identical(summary(result)$counts[, "outlier"], c(control = 1L, treated = 0L))
+  expect_identical(rownames(summary(result)$flagged)[1], "s03")
+  expect_output(print(summary(detect())), "all +[0-9].*seed: 1")
+  expect_identical(
+    as.data.frame(result),
+    data.frame(sample = rownames(x), result$table, row.names = NULL)
+  )
+})
+
+test_that("the driving genes equal Python's, by name or by position", {
+  genes <- dod_explain(result, "s03")
+  expected <- in_python("detect", x, groups = conditions, rng = 1L, n_rotations = 99L)$genes
+  expect_identical(genes$gene, paste0("g", expected$gene))
+  expect_equal(as.list(genes[-1]), expected[-1])
+  expect_identical(unlist(genes[1, 1:2]), c(gene = "g1", direction = "up"))
+  expect_identical(dod_explain(result, 3, n_genes = 2), genes[1:2, ])
+  expect_input_error(dod_explain(result, 0), "from 1 to 14")
+  expect_input_error(dod_explain(result, "s99"), "no sample \"s99\"")
+  expect_input_error(dod_explain(result), "The outliers are: s03")
+  expect_input_error(dod_explain(x, 1), "what dod_detect\\(\\) returns")
+})
+
+test_that("an untested sample has no driving genes", {
+  genes <- dod_explain(detect(groups = replace(conditions, 5, NA)), 5)
+  expect_identical(genes, dod_explain(result, 3)[0, ])
+})
+
+test_that("a report that cannot be written says why", {
+  expect_input_error(dod_report(result, file.path(tempfile(), "report.html")), "folder")
+  expect_input_error(dod_report(result), "path must be")
+})
+
+test_that("a saved result opens in a new session, where only explain and report start Python", {
+  saved <- withr::local_tempfile()
+  page <- withr::local_tempfile(fileext = ".html")
+  saveRDS(result, saved)
+  found <- in_new_session(function(saved, page) {
+    result <- readRDS(saved)
+    grDevices::pdf(NULL)
+    plot(result)
+    print(summary(result))
+    started <- reticulate::py_available()
+    dod_report(result, page)
+    list(started = started, genes = dod_explain(result, "s03"))
+  }, saved, page)
+  expect_identical(found, list(started = FALSE, genes = dod_explain(result, "s03")))
+  expect_match(readLines(page, warn = FALSE), "s03", all = FALSE)
+})
+
+# The file is detect(groups = conditions) as format 1 saved it. Never write it again.
+test_that("format 1 still opens", {
+  old <- readRDS(test_path("result-format-1.rds"))
+  expect_output(print(old), "s03  outlier")
+  expect_identical(dod_explain(old, "s03")$gene[1], "g1")
+  expect_true(file.exists(dod_report(old, withr::local_tempfile(fileext = ".html"))))
+  withr::local_pdf(NULL)
+  expect_silent(plot(old, "pca"))
+})
+
+test_that("a later format is refused with the remedy", {
+  result$format_version <- result_format + 1L
+  expect_input_error(print(result), "Update dodr")
+})

@@ -1,0 +1,156 @@
+"""The Python side of the R package, fed the bytes that R would send."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import dodpy
+from dodpy import _r
+from dodpy.bench import r_wrapper
+
+ROOT = Path(__file__).parents[1]
+NA_INTEGER = -(2**31)
+NA_REAL = bytes.fromhex("a20700000000f07f")
+
+
+def from_r(value):
+    if value is None:
+        return None
+    if isinstance(value, dict):
+        names = from_r(np.array(list(value), dtype=object))
+        return {"type": "list", "names": names, "items": [from_r(v) for v in value.values()]}
+    values = np.ravel(value, order="F")
+    if values.dtype.kind in "OU":
+        data = "".join(f"{text}\0" for text in values).encode()
+        missing = bytearray(text is None for text in values)
+        return {"type": "character", "data": bytearray(data), "missing": missing}
+    kind = {"b": "logical", "i": "integer", "f": "double"}[values.dtype.kind]
+    return {"type": kind, "data": bytearray(values.astype("f8" if kind == "double" else "i4"))}
+
+
+def to_r(wire):
+    if wire is None:
+        return None
+    if wire["type"] == "list":
+        return dict(zip(to_r(wire["names"]), map(to_r, wire["items"]), strict=True))
+    if wire["type"] == "character":
+        return _r.decode(wire).tolist()
+    return np.frombuffer(b"".join(wire["pieces"]), "f8" if wire["type"] == "double" else "i4")
+
+
+def call(operation, **request):
+    return to_r(_r.call(operation, from_r(request)))
+
+
+def data(values, **changes):
+    n, p = values.shape
+    return {
+        "values": values,
+        "dim": (n, p),
+        "samples": [f"s{i}" for i in range(n)],
+        "genes": [f"g{j}" for j in range(p)],
+        "transposed": False,
+        "oriented": False,
+        **dict.fromkeys(["rows", "pointers", "symbols", "holds", "notes"]),
+        **changes,
+    }
+
+
+def detect(values, **options):
+    return call("detect", data=data(values), groups={}, covariates={}, options=options)
+
+
+@pytest.fixture
+def X():
+    values = np.random.default_rng(0).normal(size=(12, 200))
+    values[2] *= 3
+    return values
+
+
+def test_the_two_sides_state_the_same_protocol():
+    source = (ROOT / "rwrapper" / "R" / "python.R").read_text()
+    assert re.findall(r"^protocol <- (\d+)L$", source, re.MULTILINE) == [str(_r.PROTOCOL)]
+
+
+@pytest.mark.parametrize("phrase", _r._R_WORDS)
+def test_every_reworded_phrase_is_still_said(phrase):
+    paths = [path for path in Path(dodpy.__file__).parent.rglob("*.py") if path.name != "_r.py"]
+    sources = (re.sub(r'"\s*\n\s*f?"', "", path.read_text(encoding="utf-8")) for path in paths)
+    assert any(phrase in source for source in sources)
+
+
+def test_na_of_every_type_is_missing():
+    for kind in ("integer", "logical"):
+        wire = from_r([1, NA_INTEGER]) | {"type": kind}
+        np.testing.assert_array_equal(_r.decode(wire), [1, np.nan])
+    assert _r.decode(from_r(["NA", None, "", "é"])).tolist() == ["NA", None, "", "é"]
+    with np.errstate(all="raise"):
+        assert np.isnan(_r.decode({"type": "double", "data": bytearray(NA_REAL)}) + 1).all()
+
+
+@pytest.mark.parametrize(
+    ("value", "kind", "expected"),
+    [
+        (3, "integer", [3]),
+        ([1, 2**40], "double", [1, 2**40]),
+        ([NA_INTEGER], "double", [NA_INTEGER]),
+        (pd.array([1, None], "Int64"), "double", [1, np.nan]),
+        (np.float32([0.5]), "double", [0.5]),
+        (pd.array([True, None], "boolean"), "logical", [1, NA_INTEGER]),
+        (["é", None, "a\0b"], "character", ["é", None, "ab"]),
+        ([], "character", []),
+    ],
+)
+def test_values_take_the_r_type_that_holds_them(value, kind, expected):
+    wire = _r.encode(value)
+    assert wire["type"] == kind
+    np.testing.assert_array_equal(to_r(wire), expected)
+
+
+def test_a_categorical_is_a_factor_with_codes_from_one():
+    wire = _r.encode(pd.Categorical(["a", None, "b"], ["b", "a"]))
+    assert (to_r(wire["codes"]).tolist(), to_r(wire["levels"])) == ([2, 0, 1], ["b", "a"])
+
+
+def test_long_vectors_go_in_pieces(monkeypatch):
+    monkeypatch.setattr(_r, "_PIECE", 4)
+    wire = _r.encode(np.arange(10.0))
+    assert len(wire["pieces"]) == 3
+    np.testing.assert_array_equal(to_r(wire), np.arange(10))
+
+
+def test_detect_and_explain_equal_pythons_own(X):
+    expected = dodpy.detect(X, rng=5, n_rotations=99)
+    found = detect(X, rng=5.0, n_rotations=99.0)["value"]
+    np.testing.assert_allclose(found["table"]["score"], expected.table["score"], rtol=1e-10)
+    np.testing.assert_array_equal(found["table"]["pvalue"], expected.table["pvalue"])
+    assert found["delta_rows"].tolist() == list(range(1, 13))
+    genes = call("explain", stored=found["stored"], options={"sample": "s2"})["value"]
+    assert genes["gene"] == [f"g{j}" for j in expected.explain(2).index]
+
+
+def test_a_transposed_sparse_matrix_is_rebuilt(X):
+    X[X < 0] = 0
+    held = sparse.csc_matrix(X.T)
+    slots = {"values": held.data, "rows": held.indices, "pointers": held.indptr}
+    request = data(X) | slots | {"dim": held.shape, "transposed": True}
+    np.testing.assert_allclose(call("scores", data=request, options={})["value"], dodpy.scores(X))
+
+
+def test_errors_and_warnings_come_back_as_data(X):
+    assert detect(X, method="tukey")["kind"] == ["input"]
+    assert call("no such operation")["kind"] == ["python"]
+    for reply in (detect(X.T, method="dod1"), call("scores", data=data(X.T), options={})):
+        assert len(reply["warnings"]) == 1
+        assert 'samples_in = "columns"' in reply["warnings"][0]
+
+
+def test_the_timing_says_when_r_is_missing(monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda _: None)
+    with pytest.raises(ValueError, match="R CMD INSTALL rwrapper"):
+        r_wrapper.run(quick=True)
