@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 _MULTIQC_COLUMNS: dict[str, dict[str, Any]] = {
     "verdict": {
         "title": "Verdict",
-        "description": "outlier, suspect, ok or untested",
+        "description": "outlier, suspect, untested or not flagged",
         "cond_formatting_rules": {"fail": [{"s_eq": "outlier"}], "warn": [{"s_eq": "suspect"}]},
     },
     "group": {"title": "Group"},
@@ -55,7 +55,8 @@ def summary_text(result: Result) -> str:
 
 def multiqc_text(result: Result) -> str:
     """A custom-content table. MultiQC puts text into its page as it is, so it is escaped here."""
-    table = result.table
+    # MultiQC gives every "ok" its green badge for a pass, which would claim too much.
+    table = result.table.replace({"verdict": {"ok": "not flagged"}})
     data = {
         _escaped(name): {
             column: _escaped(value) if isinstance(value, str) else value
@@ -66,8 +67,8 @@ def multiqc_text(result: Result) -> str:
     }
     used = {column for row in data.values() for column in row}
     description = (
-        f"{headline(result)} (dodpy {result.params['version']}, method {result.params['method']}). "
-        f"{certainty(result)} An ok is not proof of quality."
+        f"{headline(result)}, by {result.params['method']} in dodpy {result.params['version']}. "
+        f"{certainty(result)} The lack of a flag is not proof of quality."
     )
     return _dumps(
         {

@@ -95,7 +95,7 @@ class _Placer(Artist):
             label.update_positions(renderer)
             half = np.array(Text.get_window_extent(label, renderer).size) / pixel / 2 + 0.5
             spots = anchor + _DIRECTIONS * _REACHES[:, None] + np.sign(_DIRECTIONS.round(3)) * half
-            spots = np.clip(spots, low + half, high - half)
+            spots = np.clip(spots, low + half + 2, high - half)
             clashes = sum(_within(spots, centre, half + size) for centre, size in taken)
             covered = _within(spots[:, None], points, half + 2).sum(axis=1)
             reach = np.hypot(*np.maximum(np.abs(spots - anchor) - half, 0).T)

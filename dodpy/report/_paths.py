@@ -3,7 +3,8 @@
 import re
 
 # A folder's name may hold spaces, though not at its ends nor after what looks like a file's ending.
-_FOLDER = r"[^\s/\\]+(?:(?<![.,;:)])(?<!\.\w\w)(?<!\.\w{3})(?<!\.\w{4}) [^\s/\\]+){0,4}[/\\]+"
+_SPACE = r"""(?<![.,;:'"])(?<!\.[a-z]{2})(?<!\.[a-z]\w\w)(?<!\.[a-z]\w{3}) (?![~.])"""
+_FOLDER = rf"[^\s/\\]+(?:{_SPACE}[^\s/\\]+){{0,4}}[/\\]+"
 _ROOTED = re.compile(rf"""(?<![^\s('"])(?:~|\.\.?|[A-Za-z]:)?[/\\]+(?:{_FOLDER})+""")
 # Aligners name samples by relative paths too. Any other word with a slash may be a group's name.
 _TO_ALIGNMENT = re.compile(r"""(?<![^\s('"])[^\s('"]\S*[/\\](?=\S+\.(?:bam|sam|cram)\b)""", re.I)

@@ -1,0 +1,156 @@
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dodpy
+from dodpy.cli._shell import in_flags
+from dodpy.cli._table import looks_like_formula
+from dodpy.cli._terminal import overview
+
+
+def table_of(text):
+    return pd.read_csv(io.StringIO(text), sep="\t", index_col="sample")
+
+
+def strict_json(path):
+    return json.loads(Path(path).read_text(), parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("", {}),
+        ("--group arm --group day", {"groups": ["arm", "day"]}),
+        ("--covariate day --covariate age --n-jobs 1", {"covariates": ["day", "age"]}),
+        ("--method DOG3 --alpha 0.1 --seed 5", {"method": "dog3", "alpha": 0.1, "rng": 5}),
+        ("--method dod1 --gap 0", {"method": "dod1", "gap": 0}),
+        ("--transform rank --scale sd", {"transform": "rank", "scale": "sd"}),
+        ("--n-rotations 39 --block-size 20", {"n_rotations": 39, "block_size": 20}),
+    ],
+)
+def test_a_pipe_gets_the_table_that_python_gives(shell, flags, options):
+    done = shell(f"detect counts.tsv --samples sheet.tsv --json s.json {flags}")
+    expected = dodpy.detect(dodpy.read("counts.tsv", samples="sheet.tsv"), **options)
+    table = table_of(done.out)
+    assert done.status == 0 and done.out.startswith("sample\t")
+    assert list(table.columns) == list(expected.table.columns)
+    assert table["verdict"].to_dict() == expected.table["verdict"].to_dict()
+    np.testing.assert_allclose(table[["score", "pvalue"]], expected.table[["score", "pvalue"]])
+    assert strict_json("s.json")["params"] == expected.params
+    assert "note: " in done.err
+
+
+def test_a_terminal_gets_flagged_samples_first(shell, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    out = shell("detect counts.tsv").out
+    rows = out[out.index("\nsample ") :].strip().splitlines()
+    assert rows[1].split()[:2] == ["s3", "outlier"]
+    assert "\t" not in out and "4 more ok" in out
+
+
+def test_the_short_table_stays_short_and_printable(large, hostile):
+    assert overview(large).count("donor_") <= 25
+    assert "\x1b" not in overview(hostile) and r"=1+1\x1b[2J" in overview(hostile)
+
+
+def test_fail_on_outlier_still_writes_everything(shell):
+    done = shell("detect counts.tsv --fail-on-outlier -o qc.csv.gz --report qc.html")
+    assert (done.status, done.out) == (1, "")
+    assert pd.read_csv("qc.csv.gz", index_col=0).loc["s3", "outlier"]
+    assert str(Path.cwd()) not in Path("qc.html").read_text(encoding="utf-8")
+    assert shell("detect counts.tsv --fail-on-outlier --method dod1 --gap 1e9").status == 0
+
+
+def test_summaries(shell, counts):
+    counts.assign(s5=0).rename(columns={"s3": "<b>=é"}).to_csv("counts.tsv", sep="\t")
+    shell("detect counts.tsv --json s.json --multiqc d_mqc.json")
+    summary, section = strict_json("s.json"), strict_json("d_mqc.json")
+    assert summary["format_version"] == 1
+    assert {"<b>=é", "s5"} <= set(summary["outliers"])
+    assert sum(summary["counts"].values()) == summary["n_samples"] == 12
+    empty = summary["samples"][5]
+    assert (empty["sample"], empty["score"], empty["outlier"]) == ("s5", None, True)
+    assert section["plot_type"] == "table" and len(section["data"]) == 12
+    assert section["data"]["&lt;b&gt;=é"]["verdict"] == "outlier"
+    assert "score" not in section["data"]["s5"]
+
+
+def test_names_are_harmless_in_a_spreadsheet_and_on_a_terminal(shell, counts):
+    names = {"s3": "=1+1", "s4": "-1", "s5": "a\x1b[2J\x9b", "s6": "a-b"}
+    counts.assign(s5=0).rename(columns=names).to_csv("counts.tsv", sep="\t")
+    done = shell("detect counts.tsv")
+    assert list(table_of(done.out).index[3:7]) == ["'=1+1", "-1", r"a\x1b[2J\x9b", "a-b"]
+    assert "formula: =1+1" in done.err and "control characters" in done.err
+    refused = shell("detect counts.tsv --samples sheet.tsv")
+    assert refused.status == 2
+    assert not {"\x1b", "\x9b"} & set(done.out + done.err + refused.err)
+
+
+def test_what_counts_as_a_formula():
+    assert all(map(looks_like_formula, ["=A1", "+dox", "-1+1", "@SUM(A1)", " =1"]))
+    assert not any(map(looks_like_formula, ["-1", "-1.5e-3", "+2", "-", "a=b", "001", ""]))
+
+
+@pytest.mark.filterwarnings("always")
+def test_the_transposed_warning_shows_once(shell):
+    done = shell("detect counts.tsv --samples-in rows --method dod1")
+    assert done.err.count("may be transposed") == 1
+    assert "X.T" not in done.err and "UserWarning" not in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        ("--n-rotations 3", "--n-rotations 3"),
+        ("--alpha 2", "--alpha is 2"),
+        ("--gap 1", "--gap does not apply"),
+        ("--block-size 3", "--block-size is 3"),
+        ("--seed -1", "--seed is -1"),
+        ("--n-jobs 0", "--n-jobs is 0"),
+        ("--group arm", "--samples"),
+        ("--samples sheet.tsv --group amr", "--group: "),
+        ("--cell-type-key arm", "needs --sample-key"),
+        ("--samples sheet.tsv --sample-key day --group arm", "cell_type_key is --cell-type-key"),
+    ],
+)
+def test_errors_name_flags(shell, flags, advice):
+    done = shell(f"detect counts.tsv {flags}")
+    assert (done.status, done.out) == (2, "")
+    assert advice in done.err
+
+
+def test_keywords_become_flags_but_names_are_left():
+    assert in_flags("Pass samples_in='rows' (--samples-in rows).") == "Pass --samples-in rows."
+    assert in_flags("Or pass transform='none'.") == "Or pass --transform none."
+    assert in_flags("Columns: method, n_jobs, layer.") == "Columns: method, n_jobs, layer."
+
+
+def test_demo_shows_planted_beside_found_and_writes_nothing(shell):
+    before = set(Path().iterdir())
+    done = shell("demo")
+    rows = [" ".join(line.split()) for line in done.out.splitlines()]
+    assert done.status == 0 and "simulated" in done.out
+    for start in ("control_04 label swap", "control_09 contamination", "treated_07 degradation"):
+        assert any(row.startswith(f"{start} outlier") for row in rows)
+    assert set(Path().iterdir()) == before
+
+
+def test_demo_takes_the_output_flags(shell):
+    done = shell("demo -o - --json s.json --without-outliers kept.tsv --fail-on-outlier")
+    table = table_of(done.out)
+    assert done.status == 1 and "simulated" in strict_json("s.json")["notes"][0]
+    assert list(dodpy.read("kept.tsv").obs_names) == list(table.index[~table["outlier"]])
+
+
+@pytest.mark.parametrize("command", ["detect", "demo"])
+def test_help_has_examples_and_loads_nothing_heavy(command):
+    call = [sys.executable, "-X", "importtime", "-m", "dodpy", command, "--help"]
+    done = subprocess.run(call, capture_output=True, text=True, check=True)
+    assert "examples:" in done.stdout
+    assert "numpy" not in done.stderr

@@ -1,0 +1,140 @@
+import io
+import itertools
+from dataclasses import replace
+
+import anndata
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+import dodpy
+from dodpy import pl
+from dodpy.pl._words import short_names
+
+PLOTS = [pl.scores, pl.pca, pl.heatmap, pl.null]
+PLANTED = {"control_04", "control_09", "treated_07"}
+pytestmark = pytest.mark.filterwarnings("ignore:Glyph")
+
+
+@pytest.fixture
+def ax():
+    return Figure((5.6, 4.8)).add_subplot()
+
+
+def words(ax):
+    return " ".join(" ".join(text.get_text() for text in ax.findobj(Text)).split())
+
+
+def marks(ax, verdict):
+    return next(c for c in ax.collections if c.get_label() == verdict).get_offsets().data
+
+
+def test_scores_are_ranked_under_their_names(result, ax):
+    assert pl.scores(result, ax=ax) is ax
+    ranked = result.table.sort_values("score", ascending=False, kind="stable")
+    assert [label.get_text() for label in ax.get_yticklabels()] == list(ranked.index)
+    for score, place in marks(ax, "outlier"):
+        assert ranked.iloc[int(place)][["score", "verdict"]].tolist() == [score, "outlier"]
+    assert ax.lines[0].get_xdata()[0] == result.threshold
+
+
+@pytest.mark.parametrize("plot", [pl.scores, pl.null])
+@pytest.mark.parametrize(("threshold", "said"), [(1e3, "below the line"), (0, "above the line")])
+def test_verdicts_that_cross_the_line_are_explained(result, ax, plot, threshold, said):
+    plot(replace(result, params=result.params | {"threshold": threshold}), ax=ax)
+    assert said in words(ax)
+    assert "first-step" in words(ax)
+
+
+def test_pca_names_flagged_samples_at_their_points(result, ax):
+    pl.pca(result, ax=ax)
+    named = {text.get_text(): text.xy for text in ax.texts}
+    assert set(named) == {*result.outliers, *result.suspects}
+    for name in PLANTED:
+        assert named[name] == tuple(result._evidence.pca[result.table.index.get_loc(name)])
+
+
+def test_heatmap_keeps_rows_with_their_names_when_it_gathers_groups(example, ax):
+    mixed = example[np.arange(24).reshape(2, 12).T.ravel()]
+    result = dodpy.detect(mixed, groups="condition", n_rotations=19)
+    pl.heatmap(result, ax=ax)
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert names == list(example.obs_names)
+    order = result.table.index.get_indexer(names)
+    assert np.array_equal(ax.images[0].get_array(), result._evidence.delta[np.ix_(order, order)])
+
+
+def test_null_spans_the_draws_and_shows_every_score(result, ax):
+    pl.null(result, ax=ax)
+    edges, draws = ax.patches[0].get_data().edges, result._evidence.null
+    assert edges[0] == draws.min() and edges[-1] >= draws.max()
+    shown = np.concatenate([dots.get_offsets()[:, 0] for dots in ax.collections])
+    assert sorted(shown) == sorted(result.table["score"])
+
+
+def test_genes_are_those_of_explain(result, ax):
+    pl.genes(result, "control_09", n_genes=7, ax=ax)
+    found = result.explain("control_09", n_genes=7)
+    assert [label.get_text() for label in ax.get_yticklabels()] == list(found.index)
+    assert [bar.get_width() for bar in ax.patches] == list(found["difference"])
+
+
+def test_an_empty_library_has_its_reason_for_genes(hostile, ax):
+    pl.genes(hostile, hostile.table.index[5], ax=ax)
+    assert hostile.table["reason"].iloc[5] in words(ax)
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_names_stay_text_and_absent_samples_are_told(hostile, ax, plot):
+    plot(hostile, ax=ax).figure.savefig(io.BytesIO(), format="svg")  # bad mathtext would raise
+    assert r"$x_1$ $\bad{$" in words(ax)
+    assert r"=1+1\x1b[2J" in words(ax)
+    assert "Not drawn: 1 outlier" in words(ax) and "1 untested" in words(ax)
+
+
+def test_a_group_named_with_an_underscore_is_in_the_legend(hostile, ax):
+    legend = pl.pca(hostile, ax=ax).get_legend()
+    assert "_a $^$" in [text.get_text().strip() for text in legend.get_texts()]
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_names_in_a_large_cohort_do_not_overlap(large, ax, plot):
+    plot(large, ax=ax).figure.draw_without_rendering()
+    boxes = [Text.get_window_extent(t) for t in ax.texts if t.get_text() in large.table.index]
+    assert len(boxes) >= 5
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    assert "flagged samples are named" in words(ax)
+
+
+def test_subsets_and_pooling_are_told(large, ax):
+    assert "300 of 400" in words(pl.heatmap(large, ax=ax))
+    assert "pooled over the blocks" in words(pl.null(large, ax=Figure().add_subplot()))
+
+
+def test_overview_of_a_reloaded_anndata(example, tmp_path):
+    adata = dodpy.tl.dod(example, groupby="condition", key_added="qc", n_rotations=39, copy=True)
+    adata.write_h5ad(tmp_path / "a.h5ad")
+    figure = pl.overview(anndata.read_h5ad(tmp_path / "a.h5ad"), key="qc")
+    pyplot.close(figure)
+    assert len(figure.axes) == 3
+    assert all(name in words(panel) for name in PLANTED for panel in figure.axes)
+
+
+def test_bad_input_is_refused(example, result, ax):
+    with pytest.raises(ValueError, match="no null distribution"):
+        pl.null(dodpy.detect(example, method="dod1"), ax=ax)
+    with pytest.raises(ValueError, match="tl.dod"):
+        pl.scores(example, ax=ax)
+    with pytest.raises(ValueError, match="give three"):
+        pl.overview(result, ax=ax)
+    with pytest.raises(ValueError, match="one matplotlib Axes"):
+        pl.pca(result, ax=[ax, ax])
+
+
+@pytest.mark.parametrize("form", ["{}" + "x" * 60, "x" * 30 + "{}" + "x" * 30, "x" * 60 + "{}"])
+def test_long_names_stay_distinct(form):
+    short = short_names(pd.Index([form.format(f"s{i}") for i in range(12)]))
+    assert len(set(short)) == 12 and max(map(len, short)) <= 24
