@@ -95,6 +95,11 @@ def _write_h5ad(adata: anndata.AnnData, keep: np.ndarray, path: Path) -> None:
     kept = held[keep].copy()
     # The reader's record would describe the file that was read, not this one.
     kept.uns = {key: value for key, value in adata.uns.items() if key != "dodpy_read"}
+    for frame in (kept.obs, kept.var):
+        # HDF5 can hold text with gaps only as categories.
+        for name in frame.columns[frame.isna().any()]:
+            if not pd.api.types.is_numeric_dtype(frame[name]):
+                frame[name] = frame[name].astype("category")
     kept.write_h5ad(path, convert_strings_to_categoricals=False)
     if not adata.isbacked:
         return

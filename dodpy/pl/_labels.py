@@ -100,9 +100,11 @@ class _Placer(Artist):
             covered = _within(spots[:, None], points, half + 2).sum(axis=1)
             reach = np.hypot(*np.maximum(np.abs(spots - anchor) - half, 0).T)
             cost = 1000 * clashes + 20 * np.sqrt(covered) + reach
-            best = spots[np.argmin(cost + 0.1 * np.abs(spots - anchor)[:, 1])]
-            label.xyann = tuple(best - anchor)
-            taken.append((best, half))
+            best = np.argmin(cost + 0.1 * np.abs(spots - anchor)[:, 1])
+            label.xyann = tuple(spots[best] - anchor)
+            if label.arrow_patch:  # a stub of a line would read as a minus sign
+                label.arrow_patch.set_visible(reach[best] > 8)
+            taken.append((spots[best], half))
 
 
 def _within(first: np.ndarray, second: np.ndarray, reach: np.ndarray) -> np.ndarray:

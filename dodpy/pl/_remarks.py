@@ -38,7 +38,7 @@ def on_absent(result: "Result", rows: np.ndarray) -> str:
     unscored, outlier = table["score"].isna().to_numpy(), table["outlier"].to_numpy()
     said, absent = [], []
     if len(rows) < (~unscored).sum():
-        said.append(f"Shows {len(rows):,} of {count(int((~unscored).sum()), 'tested sample')}.")
+        said.append(f"Shows {len(rows):,} of {(~unscored).sum():,}, favouring flagged samples.")
     if (empty := unscored & outlier).any():
         names = listing(short_names(table.index)[empty], 3)
         absent.append(f"{count(int(empty.sum()), 'outlier')} with too little data ({names})")

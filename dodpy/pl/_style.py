@@ -69,7 +69,9 @@ def mark_all(ax: "Axes", x: np.ndarray, y: np.ndarray, verdicts: np.ndarray) -> 
 
 def finish(ax: "Axes", title: str, remarks: Iterable[str] = ()) -> None:
     """Add the title, the legend under it, and `remarks` under the x axis."""
-    width = size_in_points(ax)[0]
+    # Long names on the y axis will take room from the Axes once the figure is laid out.
+    longest = max((len(label.get_text()) for label in ax.get_yticklabels()), default=0)
+    width = size_in_points(ax)[0] - 0.55 * SMALL * max(0, longest - 12)
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=SMALL)
     for axis in (ax.xaxis, ax.yaxis):

@@ -6,6 +6,7 @@ from .._result import Result
 from .._text import count, listing
 from ..core.stepwise import SUSPECT_LEVEL
 from ..pl._words import is_stepwise, parts_of
+from ._verdict import inseparable
 
 REFERENCE = (
     "Lee S, Jeon Y (2025). DOD: Detection of outliers in high dimensional data with distance of "
@@ -83,13 +84,14 @@ def _preparation(result: Result) -> str:
 def _stepwise(result: Result) -> str:
     params = result.params
     suspects = f", and others with p ≤ {SUSPECT_LEVEL} suspects" * (params["alpha"] < SUSPECT_LEVEL)
+    pairs = " Where one of only two replicates was at fault, both were called suspects."
     return (
         "Significance came from dodpy's stepwise test, which extends the random-rotation test of "
         "that paper and is not part of it: the statistic is computed on residuals whose leading "
         "axes are shrunk, the top score is compared with those of rotated residuals (up to "
         f"{params['n_rotations']:,} rotations a step, seed {params['rng']}), and this is repeated "
         f"as the top samples are removed. Samples with a family-wise p ≤ {params['alpha']:g} were "
-        f"called outliers{suspects}."
+        f"called outliers{suspects}.{pairs if inseparable(result) else ''}"
     )
 
 

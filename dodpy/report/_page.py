@@ -8,7 +8,7 @@ from importlib.resources import files
 from .._files import whole_file
 from .._result import Result
 from .._store import as_result
-from ..pl._words import printable
+from ..pl._words import printable, units_of
 from . import _verdict as verdict
 from ._figures import figures
 from ._methods import REFERENCE, methods_paragraph, settings
@@ -66,6 +66,7 @@ def render(result: Result) -> str:
         steps=verdict.next_steps(result),
         figures=figures(result),
         cards=cards(result),
+        units=units_of(result),
         n_flagged=len(result.outliers) + len(result.suspects),
         columns=columns(result),
         rows=rows(result),

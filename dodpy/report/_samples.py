@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._result import Result
-from ..pl._words import FLAGGED, VERDICTS, by_concern, gene_labels, is_stepwise, units_of
+from ..pl._words import FLAGGED, VERDICTS, by_concern, gene_labels, is_stepwise
 
 _MOST_CARDS, _GENES = 100, 10
 
@@ -85,7 +85,7 @@ def _card(result: Result, name: Any, row: pd.Series) -> dict[str, Any]:
     if row["pvalue"] > 0:
         facts.append(f"p = {row['pvalue']:.3g}")
     if row.get("depth", 0) > 0 and (typical := result.table["depth"].median()):
-        facts.append(f"depth {row['depth'] / typical:.2g}× the median")
+        facts.append(f"depth {row['depth'] / typical:#.2g}× the median")
     if "n_cells" in row:
         facts.append(f"{row['n_cells']:,} cells")
     if row.get("missing", 0) > 0:
@@ -100,5 +100,4 @@ def _card(result: Result, name: Any, row: pd.Series) -> dict[str, Any]:
         "facts": facts,
         "genes": genes.to_dict("records"),
         "share": found["share"].sum(),
-        "units": units_of(result),
     }

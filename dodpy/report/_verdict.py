@@ -56,6 +56,13 @@ def cautions(notes: list[str]) -> list[str]:
     return list(filter(_CAUTION.search, notes))
 
 
+def inseparable(result: Result) -> list[object]:
+    """The suspects that would be outliers, were it known which of a pair is at fault."""
+    table = result.table
+    significant = table["pvalue"] <= result.params["alpha"]
+    return table.index[significant & (table["verdict"] == "suspect")].tolist()
+
+
 def next_steps(result: Result) -> list[str]:
     """Advice that fits what was found."""
     table, steps = result.table, []
@@ -72,14 +79,19 @@ def next_steps(result: Result) -> list[str]:
             "Leave out a sample whose cause is technical, and say so in your methods. If you find "
             "no cause, run your analysis with and without it.",
         ]
-    if result.suspects:
+    if paired := inseparable(result):
+        steps.append(
+            f"Check {listing(paired)} closely. Each disagrees with its only replicate beyond "
+            "chance, but the data cannot tell which of the two is wrong."
+        )
+    if len(result.suspects) > len(paired):
         steps.append(
             "Look at the suspects, but do not drop one for that alone: about one clean experiment "
             "in four has a suspect."
         )
     if (table["verdict"] == "untested").any():
         steps.append("Check the untested samples in another way. The table says why each is so.")
-    if not result.outliers:
+    if not result.outliers and not paired:
         steps.append("This test gives no ground to drop a sample.")
     if is_stepwise(result) and "group" not in table:
         steps.append("If the samples come from several conditions, run again with those as groups.")

@@ -61,6 +61,15 @@ def test_headline(result, verdicts, expected):
     assert "not proof of quality" in next_steps(changed)[-1]
 
 
+def test_a_pair_that_disagrees_is_not_played_down(result):
+    pair = with_verdicts(result, ["suspect", "suspect"])
+    pair.table["pvalue"] = [0.001, 0.001] + [1.0] * 22
+    advice = " ".join(next_steps(pair))
+    assert "Check control_01, control_02 closely" in advice
+    assert "no ground" not in advice and "one clean experiment" not in advice
+    assert "both were called suspects" in methods_paragraph(pair)
+
+
 def test_methods_keep_the_paper_and_dodpy_apart(result, large):
     text = methods_paragraph(result)
     for fact in (f"dodpy {dodpy.__version__}", "Lee and Jeon (2025)", "is not part of it"):

@@ -52,6 +52,16 @@ def test_gene_names_stay_and_annotations_do_not_become_samples(shell, counts):
     assert list(kept.var["gene_name"]) == list(counts["gene_name"])
 
 
+def test_labels_with_gaps_go_into_h5ad(shell, counts):
+    sheet = pd.DataFrame({"lab": [None, *"abcdefghijk"]}, counts.columns)
+    sheet["remark"] = sheet.index.map({"s3": "odd"})
+    sheet.to_csv("sheet.csv", index_label="sample")
+    keep = kept_by(shell("detect counts.tsv --samples sheet.csv --without-outliers kept.h5ad"))
+    obs = anndata.read_h5ad("kept.h5ad").obs
+    assert obs["lab"].dropna().to_dict() == sheet["lab"][keep].dropna().to_dict()
+    assert obs["remark"].isna().all()
+
+
 def test_a_float32_layer_is_written_exactly(shell, counts):
     logs = np.log2(counts.T + 1).astype(np.float32)
     adata = anndata.AnnData(obs=logs[[]], var=counts[[]], layers={"logs": logs.to_numpy()})
