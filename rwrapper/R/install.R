@@ -23,22 +23,33 @@
 dod_install <- function(source, python = NULL) {
   requirement <- as_requirement(if (!missing(source)) source)
   target <- environment_python()
-  fresh <- !is.null(python) || !is_suitable(target, "pip")
-  if (fresh) {
-    arguments <- c("-m", "venv", "--clear", dirname(dirname(target)))
-    run_step("make the environment", base_python(python), arguments)
-  }
-  pip <- c("-m", "pip", "install", "--no-user", "--no-input", "--disable-pip-version-check")
-  run_step("install dodpy", target, c(pip, requirement))
-  if (!fresh) {
+  if (is.null(python) && is_suitable(target, "pip")) {
+    pip_install(target, requirement)
     # pip keeps what is installed if the new code has the same version number.
-    run_step("update dodpy", target, c(pip, "--force-reinstall", "--no-deps", requirement))
+    pip_install(target, c("--force-reinstall", "--no-deps", requirement))
+  } else {
+    install_afresh(base_python(python), target, requirement)
   }
   code <- "import dodpy._r; print(dodpy._r.PROTOCOL)"
   found <- run_step("load dodpy", target, c("-I", "-c", code), echo = FALSE)
   check_protocol(as.integer(found), "Give dod_install() the clone that dodr came from.")
   message("dodpy is installed for ", target, ".", next_step())
   invisible(target)
+}
+
+install_afresh <- function(python, target, requirement) {
+  force(python)
+  folder <- dirname(dirname(target))
+  # An environment without dodpy would hide another Python that has it.
+  on.exit(unlink(folder, recursive = TRUE, expand = FALSE))
+  run_step("make the environment", python, c("-m", "venv", "--clear", folder))
+  pip_install(target, requirement)
+  on.exit()
+}
+
+pip_install <- function(python, arguments) {
+  pip <- c("-m", "pip", "install", "--no-user", "--no-input", "--disable-pip-version-check")
+  run_step("install dodpy", python, c(pip, arguments))
 }
 
 # A file or git URL: never anything that pip could take for a name or an option.
@@ -84,15 +95,29 @@ base_python <- function(python) {
 
 is_suitable <- function(python, module) {
   code <- "import sys; __import__(sys.argv[1]); sys.exit(sys.version_info < (3, 10))"
-  tryCatch(processx::run(python, c("-I", "-c", code, module))$status == 0, error = \(error) FALSE)
+  tryCatch(run_python(python, c("-I", "-c", code, module))$status == 0, error = \(error) FALSE)
 }
 
 # No shell is involved, so a path may hold any character.
+run_python <- function(python, arguments, echo = FALSE) {
+  changed <- if (nzchar(Sys.getenv("LD_LIBRARY_PATH"))) {
+    c("current", LD_LIBRARY_PATH = without_system_folders(Sys.getenv("LD_LIBRARY_PATH")))
+  }
+  processx::run(python, arguments, error_on_status = FALSE, echo = echo, env = changed)
+}
+
+# R puts the system's libraries first, so a Python from pyenv or conda would load the system's
+# libpython in place of its own, and lose modules such as ssl. They are searched last in any case.
+without_system_folders <- function(search_path) {
+  folders <- strsplit(search_path, ":", fixed = TRUE)[[1]]
+  paste(folders[!grepl("^(/usr)?/lib(64|/[^/]+-linux-[^/]+)?/?$", folders)], collapse = ":")
+}
+
 run_step <- function(purpose, python, arguments, echo = TRUE) {
-  done <- processx::run(python, arguments, error_on_status = FALSE, echo = echo)
+  done <- run_python(python, arguments, echo)
   if (done$status != 0) {
     last <- utils::tail(strsplit(trimws(done$stderr), "\n", fixed = TRUE)[[1]], 1)
-    fail("Could not ", purpose, ". Python's last words were:\n  ", last, kind = "setup")
+    fail("Could not ", purpose, ". Python ended with:\n  ", last, kind = "setup")
   }
   done$stdout
 }

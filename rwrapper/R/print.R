@@ -84,11 +84,16 @@ flagged_lines <- function(table, most = 15) {
   rows <- flagged_rows(table)
   shown <- table[utils::head(rows, most), ]
   pvalues <- ifelse(is.na(shown$pvalue), "", sprintf("p = %.3f  ", shown$pvalue))
-  names <- format(as_utf8(rownames(shown)))
+  starts <- sprintf("  %s  %s  %s", format(as_utf8(rownames(shown))), shown$verdict, pvalues)
   c(
-    sprintf("  %s  %s  %s%s", names, shown$verdict, pvalues, shown$reason),
+    unlist(Map(hanging_lines, starts, shown$reason), use.names = FALSE),
     if (length(rows) > most) paste("  and", length(rows) - most, "more in $table")
   )
+}
+
+hanging_lines <- function(start, text) {
+  indent <- nchar(start, "width")
+  strwrap(text, max(indent + 30, getOption("width")), initial = start, prefix = strrep(" ", indent))
 }
 
 note_lines <- function(notes) {

@@ -33,6 +33,23 @@ test_that("a Python that cannot serve is named", {
   expect_error(base_python("absent-python"), "absent-python is not", class = "dodr_setup_error")
 })
 
+test_that("Python runs without the system folders that R puts before its own libraries", {
+  path <- "/usr/lib/R/lib:/usr/lib/x86_64-linux-gnu:/usr/lib64:/opt/python/lib"
+  expect_identical(without_system_folders(path), "/usr/lib/R/lib:/opt/python/lib")
+})
+
+test_that("an installation that fails leaves no environment behind", {
+  skip_without_dodpy()
+  withr::local_envvar(WORKON_HOME = withr::local_tempdir(), PIP_NO_INDEX = "1")
+  damaged <- withr::local_tempfile(fileext = ".whl", lines = "not a wheel")
+  expect_error(
+    capture.output(dod_install(damaged, reticulate::py_config()$python)),
+    "Could not install dodpy",
+    class = "dodr_setup_error"
+  )
+  expect_length(dir(Sys.getenv("WORKON_HOME")), 0)
+})
+
 test_that("a mismatch names the side to update", {
   expect_error(check_protocol(protocol + 1, ""), "Update dodr", class = "dodr_setup_error")
   expect_error(check_protocol(0, install_advice()), "dod_install", class = "dodr_setup_error")
@@ -54,7 +71,7 @@ test_that("new sessions find what dod_install set up, and say how to mend it", {
   expect_error(install(protocol + 1), "newer than this dodr", class = "dodr_setup_error")
   expect_match(in_new_session(failure), "newer than this dodr")
 
-  processx::run(environment_python(), c("-m", "pip", "uninstall", "--yes", "dodpy"))
+  run_python(environment_python(), c("-m", "pip", "uninstall", "--yes", "dodpy"))
   missing <- in_new_session(failure, env = c(RETICULATE_PYTHON = environment_python()))
   expect_match(missing, "No module named 'dodpy'.*dod_install.*-m pip install path/to/dodpy")
   expect_false(grepl("Traceback", missing))
