@@ -5,6 +5,7 @@ with NumPy 2. rwrapper/R/wire.R is the other half of `decode` and `encode`.
 """
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Mapping
@@ -35,6 +36,7 @@ _R_WORDS = {
     "Use detect": "Use dod_detect",
     "use tl.dod with sample_key": "sum them into pseudobulk samples first",
 }
+_SHELL_HINT = re.compile(r" \(--[a-z][^()]*\)")
 
 Wire = dict[str, Any] | None
 
@@ -224,4 +226,4 @@ def _path(text: str) -> str:
 def _in_r_words(message: str) -> str:
     for python, r in _R_WORDS.items():
         message = message.replace(python, r)
-    return message
+    return _SHELL_HINT.sub("", message)

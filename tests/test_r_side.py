@@ -84,6 +84,10 @@ def test_every_reworded_phrase_is_still_said(phrase):
     assert any(phrase in source for source in sources)
 
 
+def test_options_of_the_command_line_are_not_offered():
+    assert _r._in_r_words("Pass strand (--strand reverse).") == "Pass strand."
+
+
 def test_na_of_every_type_is_missing():
     for kind in ("integer", "logical"):
         wire = from_r([1, NA_INTEGER]) | {"type": kind}

@@ -2,12 +2,20 @@
 
 # In the order of `verdicts`. Shapes differ too, for print and for colour-blind readers.
 verdict_colours <- c("#7F8C99", "#E69F00", "#D55E00", "#000000")
-verdict_symbols <- c(16, 18, 17, 4)
+verdict_symbols <- c(16, 24, 23, 4)
 most_labels <- 10
 label_size <- 0.75
 
-colour_of <- function(table) {
-  verdict_colours[table$verdict]
+# Flagged samples are outlined, and drawn over the others.
+draw_samples <- function(x, y, table, colours = verdict_colours[table$verdict]) {
+  flagged <- table$verdict %in% c("suspect", "outlier")
+  rows <- order(flagged)
+  graphics::points(
+    x[rows], y[rows],
+    pch = verdict_symbols[table$verdict[rows]], bg = colours[rows],
+    col = ifelse(flagged, "black", colours)[rows], cex = ifelse(flagged, 1.2, 0.9)[rows]
+  )
+  label_flagged(x, y, table)
 }
 
 # Empty if there are too many groups to tell apart.
@@ -76,8 +84,9 @@ stack_labels <- function(x, y, halves, step) {
 
 verdict_legend <- function(table, coloured = TRUE) {
   present <- verdicts %in% table$verdict
-  colours <- if (coloured) verdict_colours[present] else "grey30"
-  top_legend(verdicts[present], verdict_symbols[present], colours)
+  fills <- if (coloured) verdict_colours[present] else "white"
+  outlines <- replace(verdict_colours, 2:3, "black")[present]
+  top_legend(verdicts[present], verdict_symbols[present], outlines, fills)
 }
 
 # A legend in one row of the top margin, where it covers no sample. It shrinks to fit.
@@ -92,6 +101,19 @@ top_legend <- function(labels, symbols, colours, fill = NA, row = 1) {
     pch = symbols, col = colours, pt.bg = fill, pt.cex = 1.1, cex = size,
     text.width = size * widths, horiz = TRUE, yjust = 0.5, bty = "n", xpd = NA
   )
+}
+
+# Names left of a heatmap's rows, spread apart where they would overlap.
+label_rows <- function(rows, names) {
+  if (length(rows) == 0) {
+    return(invisible())
+  }
+  step <- 1.4 * abs(graphics::strheight("M", cex = 0.7))
+  heights <- stack_labels(0 * rows, rows, rep(1, length(rows)), step)
+  edge <- graphics::par("usr")[1]
+  gap <- graphics::strwidth("m")
+  graphics::segments(edge, rows, edge - gap, heights, col = "grey40", xpd = NA)
+  graphics::text(edge - 1.2 * gap, heights, names, adj = 1, cex = 0.7, xpd = NA)
 }
 
 # Lines of margin for the names beside a heatmap, up to a third of the figure.

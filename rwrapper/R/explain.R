@@ -19,8 +19,8 @@
 dod_explain <- function(result, sample, n_genes = 20) {
   result <- as_result(result)
   names <- rownames(result$table)
-  if (missing(sample)) {
-    fail("Say which sample to explain. The outliers are: ", listing(result$outliers), ".")
+  if (missing(sample) || length(sample) != 1 || is.na(sample)) {
+    fail("Name one sample to explain. The outliers are: ", listing(result$outliers), ".")
   }
   options <- scalars(sample = names[position_of(sample, names, "sample")], n_genes = n_genes)
   as_frame(call_python("explain", stored = result$internal$stored, options = options))

@@ -44,8 +44,7 @@ plot_scores <- function(result, given) {
   graphics::abline(h = threshold, lty = 2, col = "grey40")
   # A sample that has no score, such as an empty library, sits on the floor.
   heights <- replace(table$score, is.na(table$score), 0)
-  graphics::points(at, heights, pch = verdict_symbols[table$verdict], col = colour_of(table))
-  label_flagged(at, heights, table)
+  draw_samples(at, heights, table)
   verdict_legend(table)
 }
 
@@ -60,9 +59,8 @@ plot_pca <- function(result, given) {
   groups <- levels(table$group)
   palette <- group_palette(length(groups))
   by_group <- length(palette) > 0
-  colours <- if (by_group) palette[table$group] else colour_of(table)
-  graphics::points(pca, pch = verdict_symbols[table$verdict], col = colours)
-  label_flagged(pca[, 1], pca[, 2], table)
+  colours <- if (by_group) palette[table$group] else verdict_colours[table$verdict]
+  draw_samples(pca[, 1], pca[, 2], table, colours)
   if (by_group) {
     top_legend(groups, 15, palette, row = 2)
   }
@@ -76,7 +74,7 @@ plot_heatmap <- function(result, given) {
   n <- nrow(table)
   delta <- result$internal$delta[shown, shown]
   diag(delta) <- NA
-  named <- if (n <= 30) seq_len(n) else utils::head(flagged_rows(table), most_labels)
+  named <- if (n <= 20) seq_len(n) else utils::head(flagged_rows(table), most_labels)
   before <- graphics::par(mar = c(3, name_margin(rownames(table)[named]), 4.1, 2.1))
   on.exit(graphics::par(before))
   open_plot(
@@ -88,9 +86,7 @@ plot_heatmap <- function(result, given) {
   graphics::image(seq_len(n), seq_len(n), delta, col = shades, add = TRUE)
   mark_groups(table$group)
   graphics::box()
-  if (length(named) > 0) {
-    graphics::axis(2, named, rownames(table)[named], las = 1, cex.axis = 0.7, gap.axis = 0)
-  }
+  label_rows(named, rownames(table)[named])
   ends <- signif(range(delta, na.rm = TRUE), 3)
   top_legend(c(paste("distance of distances:", ends[1]), ends[2]), 22, "grey40", shades[c(1, 64)])
 }
@@ -110,8 +106,6 @@ plot_null <- function(result, given) {
   )
   graphics::plot(bars, freq = FALSE, col = "grey85", border = NA, add = TRUE)
   graphics::abline(v = result$params$threshold, lty = 2, col = "grey40")
-  floor <- numeric(nrow(table))
-  graphics::points(table$score, floor, pch = verdict_symbols[table$verdict], col = colour_of(table))
-  label_flagged(table$score, floor, table)
+  draw_samples(table$score, numeric(nrow(table)), table)
   verdict_legend(table)
 }

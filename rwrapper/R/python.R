@@ -77,7 +77,9 @@ install_advice <- function() {
   paste0(
     "Install it from a clone of dodpy or its git URL, then restart R:\n",
     "  dodr::dod_install(\"path/to/dodpy\")",
-    if (nzchar(chosen)) {
+    if (nzchar(chosen) && !file.exists(chosen)) {
+      "\nAlso unset RETICULATE_PYTHON, which overrides what that sets up and names no file."
+    } else if (nzchar(chosen)) {
       paste0(
         "\nRETICULATE_PYTHON overrides what that sets up. Unset it, or run this in a shell ",
         "instead:\n  ", shQuote(chosen), " -m pip install path/to/dodpy"

@@ -26,6 +26,12 @@ test_that("a data.frame is a sheet, by its row names or by a column", {
   }
 })
 
+test_that("a sheet's ids may be numbers", {
+  small <- withr::local_tempfile(lines = c("gene,101,100000", "a,1,2", "b,3,4", "c,5,6"))
+  data <- dod_read(small, samples = data.frame(id = c(100000, 101), tissue = c("lung", "skin")))
+  expect_identical(as.character(data$samples$tissue), c("skin", "lung"))
+})
+
 test_that("options reach Python, and an empty cell is NA", {
   small <- withr::local_tempfile(lines = c("id;a;b;c", "x;1,5;2;3", "y;4;;6"))
   expected <- matrix(c(1.5, 4, 2, NA, 3, 6), 2, dimnames = list(c("x", "y"), c("a", "b", "c")))
