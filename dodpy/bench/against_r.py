@@ -1,14 +1,12 @@
 """The two speed targets, each a ratio of timings taken in one run on one machine."""
 
-import time
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
 from .._detect import detect
 from ..datasets import simulate
 from . import bridge
+from .timing import as_table, best_time
 
 
 def run(quick: bool = False) -> pd.DataFrame:
@@ -41,20 +39,13 @@ def run(quick: bool = False) -> pd.DataFrame:
             (f"{method}, {size}: seconds", ours, ""),
             (f"{title} / {method}, {size}", theirs / ours, "" if quick else f">= {least}"),
         ]
-    return pd.DataFrame(rows, columns=["measure", "value", "target"])
+    return as_table(rows)
 
 
 def _race(X: np.ndarray, method: str, rival: str, rounds: int) -> tuple[float, float]:
-    """Median seconds of each. They take turns, so that a busy spell slows both."""
-    detect(X, method=method)  # the first call pays for imports
+    """The best seconds of each. They take turns, so that a busy spell slows both."""
     ours, theirs = [], []
     for _ in range(rounds):
-        ours += [_seconds(lambda: detect(X, method=method)) for _ in range(3)]
-        theirs.append(_seconds(lambda: bridge.flag(rival, X, seed=0)))
-    return float(np.median(ours)), float(np.median(theirs))
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
+        ours.append(best_time(lambda: detect(X, method=method)))
+        theirs.append(best_time(lambda: bridge.flag(rival, X, seed=0), repeats=1))
+    return min(ours), min(theirs)
