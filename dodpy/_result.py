@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ._analysis.evidence import Evidence
-from ._text import count, listing
+from ._text import count, listing, printable
 
 _MOST_PRINTED = 15
 
@@ -109,7 +109,8 @@ class Result:
         found += [f"{tally['untested']:,} untested"] if "untested" in tally else []
         lines = [
             f"{', '.join(found)} among {count(len(table), 'sample')} ({params['method']}, alpha "
-            f"{params['alpha']:g}, {count(params['n_genes'], 'gene')}, threshold {self.threshold:.4g})"
+            f"{params['alpha']:g}, {count(params['n_genes'], 'gene')}, "
+            f"threshold {self.threshold:.4g})"
         ]
         flagged = table[table["verdict"].isin(["outlier", "suspect"])]
         flagged = flagged.sort_values(["verdict", "pvalue", "score"], ascending=[True, True, False])
@@ -124,4 +125,4 @@ class Result:
             textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ")
             for note in self.notes
         ]
-        return "\n".join(lines)
+        return "\n".join(map(printable, "\n".join(lines).split("\n")))

@@ -1,5 +1,6 @@
 """Small pieces of the sentences in notes and errors."""
 
+import unicodedata
 from collections.abc import Iterable
 
 
@@ -13,3 +14,12 @@ def listing(names: Iterable[object], most: int = 6) -> str:
 def count(number: int, noun: str) -> str:
     """'1 gene', '2,000 genes'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: object) -> str:
+    """`text` with control and invisible characters spelled out, as in ``\\x1b``."""
+    if (text := str(text)).isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
+    )

@@ -49,7 +49,7 @@ def detect_cells(
     settle(keys.iloc[:, 0].nunique(), **{name: options[name] for name in _SETTINGS} | {"rng": 0})
     counts, notes = _are_counts(cells, options["transform"])
 
-    halves, sizes = half_sums(cells, codes, 0, Workers(options["n_jobs"]))
+    halves, sizes = half_sums(cells, codes, Workers(options["n_jobs"]))
     if not np.isfinite(halves).all():
         raise ValueError("The cells have missing or infinite values, which cannot be summed.")
     notes.insert(

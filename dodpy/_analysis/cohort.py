@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import paper
-from ..core.effects import closer_groups, distance_ratios
+from ..core.effects import closer_groups, distance_ratios, strays
 from ..core.outcome import Outcome
 from ..core.residuals import column_basis, residual_gram
 from ..core.rotation import Rotator
@@ -63,8 +63,12 @@ def tabulate(
         column[rows] = values
         return column
 
-    suspect = (outcome.pvalues <= max(SUSPECT_LEVEL, settings.alpha)) & ~outcome.outlier
-    suspect &= settings.procedure == STEPWISE
+    suspect = np.zeros(len(rows), dtype=bool)
+    if settings.procedure == STEPWISE:
+        suspect = outcome.pvalues <= max(SUSPECT_LEVEL, settings.alpha)
+        stray = strays(cohort.gram, cohort.groups)
+        suspect |= closer_groups(cohort.gram, cohort.groups, stray) >= 0
+        suspect &= ~outcome.outlier
     flagged = outcome.outlier | suspect
     verdicts = np.select([outcome.outlier, suspect], ["outlier", "suspect"], "ok").astype(object)
     ratios = distance_ratios(
@@ -77,6 +81,7 @@ def tabulate(
         reasons[i] = _reason(ratios[i], resembles[i], bool(design.labels))
     for twins in outcome.twins:
         if flagged[twins].all():
+            resembles[twins] = ""
             names = " and ".join(map(str, prepared.matrix.samples[twins]))
             reasons[twins] = f"{names} disagree, and nothing tells which of the two is wrong"
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from .._text import count, listing
 from ..core.residuals import column_basis, residual_gram
-from ..core.stepwise import SUSPECT_LEVEL, most_removals
+from ..core.stepwise import SUSPECT_LEVEL
 from ..core.structure import copies, plain_clusters
 from .cohort import Tested
 from .settings import CLUSTERING, FAMILY_WISE, POOLED, STEPWISE, Settings
@@ -47,13 +47,11 @@ def on_cohort(tested: Tested, labels: list[str], settings: Settings) -> list[str
     notes = []
     sizes = np.bincount(cohort.groups)
     if labels and (sizes > 2).sum() > 1 and settings.procedure == STEPWISE:
-        notes.append(
-            "Groups were scaled to a common spread, so a noisier one is not flagged whole."
-        )
+        notes.append("Groups were scaled to a common spread, so a noisier one is not flagged.")
     if pairs := [labels[group] for group in np.flatnonzero(sizes == 2)]:
         notes.append(
-            f"In a group of two ({listing(pairs)}) nothing tells which sample is wrong. The default "
-            "test never picks one: if they disagree more than other replicates, both are suspects."
+            f"In a group of two ({listing(pairs)}) nothing tells which sample is wrong. The "
+            "default test never picks one: if they are unusually far apart, both are suspects."
         )
     spare = len(names) - tested.prepared.recipe.basis.shape[1]
     if spare < 6:
@@ -66,10 +64,15 @@ def on_cohort(tested: Tested, labels: list[str], settings: Settings) -> list[str
             f"With only {count(tested.prepared.n_genes, 'feature')} the data can say little: the "
             "method is made for many."
         )
+    if outcome.uneven:
+        notes.append(
+            "The samples differ widely in noise, which the rotation test alone would hold against "
+            "many of them. They were judged against that scatter, so the p-values are approximate."
+        )
     if outcome.capped:
         notes.append(
-            f"The cap on removals was reached ({most_removals(len(names))} of {len(names)} samples, "
-            "a fifth), so there may be more outliers, or a group or batch that was not given."
+            f"The cap on removals was reached ({outcome.outlier.sum()} of {len(names)} samples), "
+            "so there may be more outliers, or a group or batch that was not given."
         )
     if (same := copies(cohort.gram)).any():
         notes.append(f"These samples have an identical copy in the matrix: {listing(names[same])}.")

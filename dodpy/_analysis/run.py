@@ -27,8 +27,9 @@ from .settings import MOST_EXACT, STEPWISE, Settings
 _EAGER_ENTRIES = 1_000_000
 _MOST_IN_PCA = 1000
 _COLUMNS = (
-    "score pvalue outlier verdict group distance_ratio resembles depth n_cells missing reason"
-).split()
+    *("score", "pvalue", "outlier", "verdict", "group", "distance_ratio", "resembles"),
+    *("depth", "n_cells", "missing", "reason"),
+)
 
 
 @dataclass(frozen=True)

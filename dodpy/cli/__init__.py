@@ -51,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     raw = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(
         prog="dodpy",
-        description="Which samples of an expression matrix are outliers, how sure that is, and why.",
+        description="Which samples of an expression matrix are outliers, how surely, and why.",
         epilog=_EXAMPLES,
         formatter_class=raw,
     )

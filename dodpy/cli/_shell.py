@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from .._text import printable
 from ._input import READER_OPTIONS
 
 # The keywords of `tl.dod` whose flags have the same names.
@@ -33,8 +34,6 @@ _PHRASES = {
 
 def in_flags(message: str) -> str:
     """A message with Python's keywords given as flags, and no raw control characters."""
-    from ..pl._words import printable
-
     message = _TWICE.sub(r"\1", printable(message))
     message = _SET.sub(lambda found: f"{_FLAGS[found[1]]} {found[2] or found[3]}", message)
     message = _SUBJECT.sub(lambda found: _FLAGS[found[1]], message)

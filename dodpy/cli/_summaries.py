@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._result import Result
-from ..pl._words import VERDICTS, printable
+from .._text import printable
+from ..pl._words import VERDICTS
 from ..report._paths import without_folders
 from ..report._verdict import certainty, headline
 

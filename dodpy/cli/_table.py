@@ -6,8 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from .._result import Result
-from .._text import listing
-from ..pl._words import printable
+from .._text import listing, printable
 
 _NUMBER = re.compile(r"[-+](?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]")
 

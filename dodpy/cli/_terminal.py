@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._result import Result
-from .._text import listing
-from ..pl._words import by_concern, printable, short_names
+from .._text import listing, printable
+from ..pl._words import by_concern, short_names
 from ..report._verdict import headline
 
 _MOST_ROWS, _FEWEST_ROWS, _OK_ROWS = 25, 8, 3

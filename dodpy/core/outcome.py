@@ -22,3 +22,5 @@ class Outcome:
     """Sets of samples that the design cannot tell apart."""
     capped: bool = False
     """Whether the last removal allowed was still an outlier."""
+    uneven: bool = False
+    """Whether samples were judged against the cohort's own scatter in noise levels."""

@@ -1,10 +1,28 @@
 """Algorithms 1 to 3 of Lee and Jeon (2025), on the Gram matrix of centred data."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .outcome import Outcome
-from .rotation import Null, Rotator, pvalues, significant
-from .statistic import score_gram
+from .rotation import Rotator, Task, grams_of, pvalues, rotated_axes, significant
+from .statistic import departures, differences, profiles, score_gram
+
+
+@dataclass(frozen=True)
+class RotatedData:
+    """The law of t for HX, where the n centred samples X have the given singular values."""
+
+    n: int
+    lengths: np.ndarray
+    statistic: str
+
+    def draw(self, task: Task) -> np.ndarray:
+        # At a scale of order one, float32 is precise enough for null draws.
+        unit = np.linalg.norm(self.lengths) / np.sqrt(self.n)
+        grams = grams_of(rotated_axes(self.lengths / unit, self.n, task))
+        scores = departures(differences(profiles(grams, self.statistic)))
+        return scores.astype(np.float64) * (unit if self.statistic == "dod" else unit**2)
 
 
 def gap_threshold(statistic: str, n: int, p: int, factor: float) -> float:
@@ -42,7 +60,7 @@ def by_rotation(
     scores, delta = score_gram(gram, statistic)
     eigenvalues = np.linalg.eigvalsh(gram)
     lengths = np.sqrt(eigenvalues[significant(eigenvalues)])
-    draws = rotator.scores(Null(len(gram), lengths, statistic), n_rotations)
+    draws = rotator.scores(RotatedData(len(gram), lengths, statistic), n_rotations)
     null = draws.max(axis=1) if family_wise else draws.ravel()
     threshold = float(np.quantile(null, 1 - alpha))
     return Outcome(scores, pvalues(null, scores), scores > threshold, delta, threshold, null)

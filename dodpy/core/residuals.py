@@ -40,6 +40,14 @@ class ResidualSpace:
         self._tail = reflectors[self.rank :].astype(np.float32)
         self._update = -(triangle.T @ reflectors.T).astype(np.float32)
         self._stretch = (freedom(basis) ** -0.5).astype(np.float32)
+        self._fitted = basis / np.sqrt(freedom(basis))[:, None]
+
+    def correlations(self, rows: np.ndarray | None = None) -> np.ndarray:
+        """Rows of ṼṼᵀ: the correlations that the design alone puts between residuals."""
+        rows = np.arange(len(self._fitted)) if rows is None else rows
+        correlations = np.dot(-self._fitted[rows], self._fitted.T)
+        correlations[np.arange(len(rows)), rows] = 1
+        return correlations
 
     def embed(self, vectors: np.ndarray) -> np.ndarray:
         """Ṽ times each vector along the last axis."""

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import lapack
 
 from .parallel import Workers
-from .residuals import ResidualSpace
-from .statistic import departures, diagonal, differences, profiles
+from .statistic import diagonal
 
 # Entries in a batch of n x n matrices: enough to hide Python's overhead, few enough for the cache.
 _BATCH_ENTRIES = 1 << 17
+
+Task = tuple[int, np.random.SeedSequence]
 
 
 def haar_frames(count: int, n: int, rank: int, generator: np.random.Generator) -> np.ndarray:
@@ -42,31 +44,27 @@ def _normals(count: int, size: int, generator: np.random.Generator) -> np.ndarra
     return np.hstack([radii * np.cos(angles), radii * np.sin(angles)])[:, :size]
 
 
-@dataclass(frozen=True)
-class Null:
-    """The law of t for n samples whose principal axes have the given `lengths`.
+class Null(Protocol):
+    """A null hypothesis for `n` samples."""
 
-    The points are H diag(lengths) with H Haar, inside `space` if there is one.
-    """
+    @property
+    def n(self) -> int: ...
 
-    n: int
-    lengths: np.ndarray
-    statistic: str
-    space: ResidualSpace | None = None
+    def draw(self, task: Task) -> np.ndarray:
+        """Scores for a number of rotations and their seed: rotations x samples."""
 
-    def draw(self, task: tuple[int, np.random.SeedSequence]) -> np.ndarray:
-        """Scores of a number of rotations, rotations x samples."""
-        count, seed = task
-        dimension = self.n if self.space is None else self.space.dimension
-        unit = np.linalg.norm(self.lengths) / np.sqrt(self.n)
-        axes = haar_frames(count, dimension, len(self.lengths), np.random.default_rng(seed))
-        axes *= (self.lengths / unit).astype(np.float32)[:, None]
-        if self.space is not None:
-            axes = self.space.embed(axes)
-        grams = axes.swapaxes(1, 2) @ axes
-        del axes
-        scores = departures(differences(profiles(grams, self.statistic)))
-        return scores.astype(np.float64) * (unit if self.statistic == "dod" else unit**2)
+
+def rotated_axes(lengths: np.ndarray, dimension: int, task: Task) -> np.ndarray:
+    """A stack of (H diag(lengths))ᵀ with H Haar: the transposed points of each rotation."""
+    count, seed = task
+    axes = haar_frames(count, dimension, len(lengths), np.random.default_rng(seed))
+    axes *= lengths.astype(np.float32)[:, None]
+    return axes
+
+
+def grams_of(axes: np.ndarray) -> np.ndarray:
+    """The Gram matrices of a stack of transposed points."""
+    return axes.swapaxes(1, 2) @ axes
 
 
 @dataclass
@@ -91,7 +89,7 @@ class Rotator:
 
 def exceedances(null: np.ndarray, scores: np.ndarray | float) -> np.ndarray:
     """How many null values reach each score; a tie within float32's rounding counts."""
-    return null.size - np.searchsorted(np.sort(null, axis=None), scores * (1 - 1e-5))
+    return np.asarray(null.size - np.searchsorted(np.sort(null), scores * (1 - 1e-5)))
 
 
 def pvalues(null: np.ndarray, scores: np.ndarray | float) -> np.ndarray:
@@ -100,5 +98,5 @@ def pvalues(null: np.ndarray, scores: np.ndarray | float) -> np.ndarray:
 
 
 def significant(eigenvalues: np.ndarray, size: float = 0.0) -> np.ndarray:
-    """Which eigenvalues are more than the rounding error of a Gram matrix with entries of `size`."""
+    """Which eigenvalues exceed the rounding error of a Gram matrix with entries of `size`."""
     return eigenvalues > max(eigenvalues.max(), size) * len(eigenvalues) * 1e-15

@@ -6,20 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtrc
 
+from .comparison import Comparison, RotatedResiduals
 from .outcome import Outcome
-from .residuals import FREE, ResidualSpace, column_basis, freedom, residual_gram
-from .rotation import Null, Rotator, exceedances, pvalues, significant
+from .points import Points, residual_points
+from .residuals import FREE, ResidualSpace, column_basis, freedom
+from .rotation import Rotator, exceedances, pvalues
 from .spread import group_variances
-from .statistic import score_gram
+from .statistic import departures
 
 SUSPECT_LEVEL = 0.25
-# Axes are as long as this power of their eigenvalues. At 1/2, the data as it is, the leading
-# biological axes widen the null.
-POWER = 0.25
 # Up to this many samples, they leave one at a time; above it, in batches.
 SMALL = 100
 _PILOT = 8
 _ENOUGH_EXCEEDANCES = 30
+# The p-value of a tiny design's spare step is multiplied by this, to keep false alarms down.
+_SPARE_PENALTY = 3
 
 
 @dataclass(frozen=True)
@@ -51,35 +52,48 @@ class Rules:
 
 
 def most_removals(n: int) -> int:
-    """A fifth of the samples."""
-    return math.ceil(n / 5)
+    """A fifth of the samples, and at least one."""
+    return max(1, n // 5)
 
 
 def stepwise(cohort: Cohort, rules: Rules, rotator: Rotator) -> Outcome:
     """Family-wise p-values for every sample of a cohort."""
-    steps = _peel(_equalise(cohort), rules, rotator)
+    n = len(cohort.gram)
+    # The two samples of a label swap hide each other, so a design that is too small for two
+    # removals gets a spare step.
+    spare = bool(np.ptp(cohort.groups)) and most_removals(n) == 1
+    steps = _peel(_equalise(cohort), most_removals(n) + spare, rules, rotator)
     first = steps[0]
-    family_wise = np.ones(len(cohort.gram))
+    family_wise = np.ones(n)
     later = 1.0
     # A sample's p-value is the least of its own and all later ones. Going backwards, a step needs
     # more rotations only while it could still lower that.
     for step in reversed(steps):
+        penalty = _SPARE_PENALTY if spare and step is not first else 1
         step.refine(later, rules, rotator)
         for taken in reversed(step.taken):
-            later = min(later, step.pvalue(step.scores[taken[0]], rules))
+            later = min(later, penalty * step.pvalue(step.scores[taken[0]], rules))
             family_wise[step.members[taken]] = later
     # The first step's null is reported, so it must resolve alpha even where the test did not.
-    first.draw(min(rules.n_rotations, 199 if len(family_wise) <= SMALL else 39), rotator)
+    first.draw(min(rules.n_rotations, 199 if n <= SMALL else 39), rotator)
 
     outlier = family_wise <= rules.alpha
-    last = steps[-1]
-    capped = bool(outlier[last.members[last.taken[-1]]].all())
+    capped = bool(outlier.sum() >= most_removals(n) + spare)
     twins = [step.members[taken] for step in steps for taken in step.taken if len(taken) > 1]
     for pair in twins:
         outlier[pair] = False
     threshold = first.threshold(rules)
+    uneven = any(step.uneven for step in steps)
     return Outcome(
-        first.scores, family_wise, outlier, first.delta, threshold, first.maxima, twins, capped
+        first.scores,
+        family_wise,
+        outlier,
+        first.delta,
+        threshold,
+        first.maxima,
+        twins,
+        capped,
+        uneven,
     )
 
 
@@ -96,10 +110,10 @@ def _equalise(cohort: Cohort) -> Cohort:
     return Cohort(*divided(spread), cohort.groups, np.ones(len(spread)), cohort.slack)
 
 
-def _peel(cohort: Cohort, rules: Rules, rotator: Rotator) -> list["_Step"]:
-    """Take out the top samples, step after step, up to the cap."""
+def _peel(cohort: Cohort, left: int, rules: Rules, rotator: Rotator) -> list["_Step"]:
+    """Take out the top samples, step after step, until `left` are gone."""
     n = len(cohort.gram)
-    members, left, stride = np.arange(n), most_removals(n), 1
+    members, stride = np.arange(n), 1
     steps: list[_Step] = []
     while left > 0:
         basis = column_basis(cohort.design[members])
@@ -110,9 +124,12 @@ def _peel(cohort: Cohort, rules: Rules, rotator: Rotator) -> list["_Step"]:
                 continue
         if len(members) < 3 or len(members) - basis.shape[1] < 2:
             break
-        step = _Step(cohort, members, basis, rules.statistic, keep_delta=not steps)
-        if not step.null.lengths.size:
+        gram = cohort.gram[np.ix_(members, members)]
+        points = residual_points(gram, basis, cohort.slack[members])
+        if points is None:
             break
+        comparison = Comparison(rules.statistic, ResidualSpace(basis), cohort.groups[members])
+        step = _Step(members, points, comparison, first=not steps)
         step.draw(min(_PILOT, rules.n_rotations), rotator)
         beating = int((step.scores > step.maxima.max()).sum())
         stride = 1 if beating or n <= SMALL else stride
@@ -133,57 +150,25 @@ class _Step:
     """One rotation test of the largest score among the samples still in."""
 
     def __init__(
-        self,
-        cohort: Cohort,
-        members: np.ndarray,
-        basis: np.ndarray,
-        statistic: str,
-        keep_delta: bool,
+        self, members: np.ndarray, points: Points, comparison: Comparison, first: bool
     ) -> None:
-        self.members = members
+        self.members, self.space, self.uneven = members, comparison.space, points.uneven
         self.maxima = np.empty(0)
         self.taken: list[np.ndarray] = []
-        self._unit_basis = basis / np.sqrt(freedom(basis))[:, None]
-
-        gram = cohort.gram[np.ix_(members, members)]
-        eigenvalues, axes = np.linalg.eigh(residual_gram(gram, basis))
-        kept = significant(eigenvalues, np.diag(gram).max())
-        kept[: basis.shape[1]] = False
-        lengths = eigenvalues[kept] ** POWER
-        lengths *= np.sqrt((len(members) - basis.shape[1]) / (lengths @ lengths or 1))
-        points = axes[:, kept] * lengths / np.sqrt(freedom(basis))[:, None]
-        if kept.any():
-            self._forgive(points, cohort.slack[members])
-        self.scores, delta = score_gram(points @ points.T, statistic)
-        self.delta = delta if keep_delta else np.empty((0, 0))
-        self.null = Null(len(members), lengths, statistic, ResidualSpace(basis))
-
-    def _correlations(self, rows: np.ndarray | slice) -> np.ndarray:
-        """The size of the correlation between two different samples' residuals."""
-        return np.abs(self._unit_basis[rows] @ self._unit_basis.T)
-
-    def _forgive(self, points: np.ndarray, slack: np.ndarray) -> None:
-        """Move each point's length towards the median by up to its slack."""
-        if not slack.any():
-            return
-        # A sample's noise reaches the residuals of its group mates, so they share its slack.
-        shares = self._correlations(slice(None)) ** 2
-        np.fill_diagonal(shares, 1)
-        limit = POWER * (shares @ slack) / shares.sum(axis=1)
-        logs = np.log(np.maximum(np.linalg.norm(points, axis=1), 1e-12))
-        points *= np.exp(-np.clip(logs - np.median(logs), -limit, limit))[:, None]
+        delta = comparison.delta(points.coordinates @ points.coordinates.T)
+        self.delta = delta.copy() if first else np.empty((0, 0))
+        self.scores = departures(delta)
+        self.null = RotatedResiduals(len(members), points.axes, comparison)
 
     def take(self, count: int) -> None:
         """Choose the top samples, each with any twin whose residual mirrors its own."""
+        tops = np.argsort(-self.scores, kind="stable")[:count]
         waiting = np.zeros(len(self.scores), dtype=bool)
-        for top in np.argsort(-self.scores, kind="stable")[:count]:
-            if waiting[top]:
-                continue
-            correlations = self._correlations(top)
-            correlations[top] = 1
-            self.taken.append(np.flatnonzero(correlations > 1 - 1e-6))
-            # Close mates may score high only because of this sample: they wait for the next step.
-            waiting |= correlations > 0.1
+        for top, sizes in zip(tops, np.abs(self.space.correlations(tops)), strict=True):
+            if not waiting[top]:
+                self.taken.append(np.flatnonzero(sizes > 1 - 1e-6))
+                # Close mates may score high only because of this sample: they wait a step.
+                waiting |= sizes > 0.1
 
     def draw(self, total: int, rotator: Rotator) -> None:
         """Bring the number of rotations up to `total`."""

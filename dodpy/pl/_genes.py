@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._store import as_result
-from .._text import count
+from .._text import count, printable
 from ._style import GREY, LITERAL, SMALL, axes, finish
-from ._words import gene_labels, printable, short_names, shorten, units_of
+from ._words import gene_labels, short_names, shorten, units_of
 
 if TYPE_CHECKING:
     from anndata import AnnData

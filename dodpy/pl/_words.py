@@ -1,25 +1,17 @@
 """Names and results in a form that is fit to show."""
 
-import unicodedata
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+
+from .._text import printable
 
 if TYPE_CHECKING:
     from .._result import Result
 
 FLAGGED = ("outlier", "suspect")
 VERDICTS = (*FLAGGED, "untested", "ok")
-
-
-def printable(text: object) -> str:
-    """`text` with control and invisible characters spelled out, as in ``\\x1b``."""
-    if (text := str(text)).isprintable():
-        return text
-    return "".join(
-        c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
-    )
 
 
 def shorten(name: object, most: int = 24) -> str:

@@ -46,6 +46,11 @@ def allow(
     return np.sqrt(variances / typical), slack + np.log1p(doubt / variances)
 
 
+def depth_slack(depths: np.ndarray) -> np.ndarray:
+    """Slack for normalised values, whose variance at worst is all counting noise, 1 / depth."""
+    return np.abs(np.log(depths))
+
+
 def _tail_slack(sums: Sums, missing: np.ndarray) -> np.ndarray:
     """How much wider than for complete normal data a sample's squared length varies."""
     normal = 2 * sums["variance_squared"]

@@ -1,6 +1,6 @@
 """Groups and covariates, in any form, as a design matrix."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -123,8 +123,8 @@ def as_columns(matrix: Matrix, given: Any, what: str, notes: list[str]) -> pd.Da
         if isinstance(given, pd.Series):
             given = given.to_frame(what if given.name is None else given.name)
         table = _match(matrix, given, what, notes)
-    elif not np.iterable(given) or len(given) != n:
-        found = count(len(given), "value") if np.iterable(given) else repr(given)
+    elif not isinstance(given, Sized) or len(given) != n:
+        found = count(len(given), "value") if isinstance(given, Sized) else repr(given)
         raise ValueError(f"{what} needs one value for each of the {n} samples, but is {found}.")
     else:
         table = pd.DataFrame(given).reset_index(drop=True)

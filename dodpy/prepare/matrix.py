@@ -79,7 +79,9 @@ def as_matrix(data: Any, *, layer: str | None = None, unique: bool = True) -> Ma
         matrix = Matrix(_frame_values(data), data.index, data.columns.to_flat_index())
     else:
         values = _array_values(data)
-        matrix = Matrix(values, *map(pd.RangeIndex, values.shape), named=False)
+        matrix = Matrix(
+            values, pd.RangeIndex(values.shape[0]), pd.RangeIndex(values.shape[1]), named=False
+        )
     if unique and not matrix.samples.is_unique:
         repeated = matrix.samples[matrix.samples.duplicated()].unique()
         raise ValueError(
@@ -137,7 +139,7 @@ def _frame_values(frame: pd.DataFrame) -> np.ndarray:
         text = [frame.columns[j] for j in suspects if not _all_numbers(frame.iloc[:, j])]
         if text:
             raise ValueError(
-                f"X must hold numbers only, but found text or labels in {count(len(text), 'column')}"
+                f"X must hold numbers only, but found text in {count(len(text), 'column')}"
                 f": {listing(text)}. Drop them, make names the index, or pass labels as groups=."
             )
     elif all(isinstance(kind, np.dtype) and kind.kind != "b" for kind in kinds):
@@ -151,7 +153,9 @@ def _all_numbers(column: pd.Series) -> bool:
 
 def _array_values(data: Any) -> Any:
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(np.float64).filled(np.nan)
+        data = np.ma.filled(data.astype(np.float64), np.nan)
+    if sparse.issparse(data) and data.format not in ("csr", "csc"):
+        data = data.tocsr()
     lazy = hasattr(data, "dtype") and not isinstance(data, np.ndarray | pd.Series)
     if not (sparse.issparse(data) or (lazy and hasattr(data, "shape"))):
         try:

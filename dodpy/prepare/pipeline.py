@@ -10,7 +10,7 @@ from .._text import count
 from ..core.parallel import Workers
 from ..core.residuals import column_basis
 from ..core.stepwise import Cohort
-from .allowances import allow
+from .allowances import allow, depth_slack
 from .census import Census, place, take_census
 from .design import Design, as_design
 from .gram import gram_sums
@@ -19,7 +19,7 @@ from .recipe import SCALES, Recipe
 from .recognise import recognise
 from .screen import failed_libraries, mostly_missing
 from .stream import Sums, by_columns, fold, probe
-from .transforms import TRANSFORMS, fit_transform
+from .transforms import TRANSFORMS, Log, fit_transform
 
 
 class TooFewSamples(ValueError):
@@ -104,6 +104,9 @@ def prepare(
         missing = census.missing[rows] if census else slack
         with np.errstate(all="ignore"):
             spread, slack = allow(sums, columns, groups, missing, tested.cells)
+        if isinstance(recipe.transform, Log) and np.ptp(recipe.transform.depths):
+            slack = slack + depth_slack(recipe.transform.depths)
+            notes.append("Depths were gauged from each sample's smallest values and allowed for.")
     cohort = Cohort(sums["gram"], columns, groups, spread, slack)
     notes += _notes(tested, plan, census, sums)
     return Prepared(
@@ -172,7 +175,7 @@ def _notes(matrix: Matrix, plan: Plan, census: Census | None, sums: Sums) -> lis
         )
     if plan.scale:
         notes.append(
-            f"Each gene was divided by its {plan.scale.upper()}; genes where that is 0 were dropped."
+            f"Each gene was divided by its {plan.scale.upper()}; genes where it is 0 were dropped."
         )
     if "counting" in sums:
         notes.append("The extra counting noise of shallower samples was allowed for.")

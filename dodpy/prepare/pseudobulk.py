@@ -17,7 +17,7 @@ _CHUNK_ENTRIES = 4 * BLOCK_ENTRIES
 
 
 def half_sums(
-    matrix: Matrix, samples: np.ndarray, seed: int, workers: Workers
+    matrix: Matrix, samples: np.ndarray, workers: Workers
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sums over two random halves of each sample's cells, 2 x samples x genes, and their sizes.
 
@@ -25,7 +25,7 @@ def half_sums(
     measures the noise that comes from drawing cells.
     """
     n_samples, used = samples.max() + 1, np.flatnonzero(samples >= 0)
-    order = np.random.default_rng(seed).permutation(used)
+    order = np.random.default_rng(0).permutation(used)
     order = order[np.argsort(samples[order], kind="stable")]
     targets = np.full(len(samples), -1)
     targets[order] = samples[order] + n_samples * (np.arange(len(order)) % 2)
@@ -46,8 +46,6 @@ Partial = tuple[np.ndarray, slice, np.ndarray, int]
 def _partial_sums(values: Any, targets: np.ndarray, workers: Workers) -> Iterator[Partial]:
     if is_dask(values):
         return _on_dask(values, targets)
-    if sparse.issparse(values) and values.format not in ("csr", "csc"):
-        values = values.tocsr()
     stored = _stored_entries(values)
     by_gene = getattr(values, "format", None) == "csc"
     length = values.shape[by_gene]

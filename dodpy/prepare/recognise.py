@@ -36,7 +36,7 @@ def recognise(values: np.ndarray, holds: str | None) -> tuple[str, str]:
         return _whole_numbers(seen)
     if peak <= 40:
         return "none", "look logged"
-    if whole > 0.25 or _fractional_counts(seen, positive):
+    if whole > 0.25 or _fractional_counts(values):
         return "counts", "look like estimated counts, some of them fractional"
     if _heavy_tailed(positive):
         return "log", "look like unlogged intensities or TPM"
@@ -45,11 +45,12 @@ def recognise(values: np.ndarray, holds: str | None) -> tuple[str, str]:
 
 def _whole_numbers(seen: np.ndarray) -> tuple[str, str]:
     high, top, mean = np.quantile(seen, 0.99), seen.max(), seen.mean()
-    # Counts thin out towards their maximum, or else are as narrow as Poisson noise.
-    fills_range = high == top or (high >= 0.65 * top and seen.var() > 3 * mean)
+    # Counts thin out towards their maximum, or else are narrow and lean to the right.
+    dispersion, skewed = seen.var() / mean, np.mean((seen - mean) ** 3) > 0.2 * seen.std() ** 3
+    fills_range = high == top or (high >= 0.65 * top and dispersion > (8 if skewed else 3))
     if top <= 255 and fills_range:
         return "none", "are whole numbers that fill a small range, like pixels or genotypes"
-    if seen.var() < mean / 2:
+    if dispersion < 0.5:
         return "none", "are whole numbers that vary less than counts do"
     floor = seen.min()
     if floor >= 10 and np.mean(seen == floor) > 0.05 and _heavy_tailed(seen):
@@ -57,9 +58,14 @@ def _whole_numbers(seen: np.ndarray) -> tuple[str, str]:
     return "counts", "look like raw counts"
 
 
-def _fractional_counts(seen: np.ndarray, positive: np.ndarray) -> bool:
-    """Counts step from zero to about one; TPM fades to zero, and intensities start far above."""
-    return (seen == 0).any() and np.mean(positive < 0.3) < 0.02 and np.quantile(positive, 0.01) < 10
+def _fractional_counts(values: np.ndarray) -> bool:
+    """Whether samples differ in depth but share their smallest values, as counts do at one read.
+
+    Normalised values differ in the smallest ones alone, and intensities in both.
+    """
+    rows = [row[row > 0] for row in values if (row > 0).any()]
+    *lows, high = np.log([np.quantile(row, [0, 0.02, 0.75]) for row in rows]).T
+    return any(np.median(low) < np.log(5) and high.std() > max(0.1, 2 * low.std()) for low in lows)
 
 
 def _heavy_tailed(positive: np.ndarray) -> bool:

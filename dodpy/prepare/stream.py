@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ def fold(matrix: Matrix, func: BlockFunction, workers: Workers, combine: Callabl
     """
     p = len(matrix.genes)
     width = max(256, BLOCK_ENTRIES // matrix.values.shape[0])
-    apply = partial(_apply, func, matrix.rows, matrix.gene_mask)
+    apply = partial(_on_block, func, matrix.rows, matrix.gene_mask)
     starts = range(0, p, width)
     if is_dask(matrix.values):
         parts = _on_dask(matrix.values, apply, starts)
@@ -47,7 +47,7 @@ def fold(matrix: Matrix, func: BlockFunction, workers: Workers, combine: Callabl
     return total
 
 
-def _apply(
+def _on_block(
     func: BlockFunction, rows: np.ndarray | None, mask: np.ndarray | None, block: Any, at: int
 ) -> Sums:
     block = densify(block)
@@ -65,7 +65,7 @@ def _on_dask(values: Any, apply: Callable[[Any, int], Sums], starts: range) -> I
 
     n, width = values.shape[0], starts.step
     together = max(2, DASK_ENTRIES // (n * width))
-    task = dask.delayed(apply, name="dodpy-block", pure=False)
+    task = dask.delayed(apply, pure=False)
     for first in range(0, len(starts), together):
         batch = starts[first : first + together]
         slab = values[:, batch[0] : batch[-1] + width].rechunk((n, width))

@@ -31,6 +31,8 @@ class Log:
 
     sizes: np.ndarray
     offset: float
+    depths: np.ndarray
+    """Relative depths as far as they can be told, or all 1."""
 
     @classmethod
     def fit(cls, expressed: np.ndarray, spanning: np.ndarray) -> "Log":
@@ -38,9 +40,13 @@ class Log:
         shifts = (logs - logs.median()).median(axis=1).fillna(0).to_numpy()
         sizes = np.exp(shifts - np.median(shifts))
         levels = spanning / sizes[:, None]
-        # The offset follows the data's units. It damps the noisy low end, and keeps zeros near it.
-        share = 0.25 if np.mean(levels == 0) > 0.01 else 0.01
-        return cls(sizes, float(np.quantile(levels[levels > 0], share)))
+        if np.mean(levels == 0) < 0.002:
+            return cls(sizes, float(np.quantile(levels[levels > 0], 0.01)), np.ones(len(sizes)))
+        # Zeros betray counts behind the values. Their noisy low end needs a larger offset, and a
+        # sample's smallest values, those of a single read, tell how deep it was.
+        smallest = pd.DataFrame(np.where(levels > 0, levels, np.nan)).quantile(0.02, axis=1)
+        depths = (smallest.median() / smallest).fillna(1).to_numpy()
+        return cls(sizes, float(np.quantile(levels[levels > 0], 0.25)), depths)
 
     def keeps(self, values: np.ndarray) -> np.ndarray:
         return (values > self.offset * self.sizes[:, None]).any(axis=0)

@@ -8,7 +8,8 @@ from importlib.resources import files
 from .._files import whole_file
 from .._result import Result
 from .._store import as_result
-from ..pl._words import printable, units_of
+from .._text import printable
+from ..pl._words import units_of
 from . import _verdict as verdict
 from ._figures import figures
 from ._methods import REFERENCE, methods_paragraph, settings

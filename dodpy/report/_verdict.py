@@ -8,7 +8,9 @@ from ..core.stepwise import SUSPECT_LEVEL
 from ..pl._words import by_concern, is_stepwise
 
 # The notes that bear on the verdict as a whole, which a reader must not have to look for.
-_CAUTION = re.compile(r"transposed|cap on removals|can say little|split plainly|no measured error")
+_CAUTION = re.compile(
+    "transposed|cap on removals|can say little|split plainly|no measured error|differ widely"
+)
 
 
 def headline(result: Result) -> str:

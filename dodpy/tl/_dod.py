@@ -66,7 +66,7 @@ def dod(
 
     Returns
     -------
-    None, or the copy. These slots are written; with `sample_key`, each cell gets its sample's values.
+    None, or the copy. These slots are written; with `sample_key`, a cell gets its sample's values.
 
     ``obs["dod_score"]``, ``obs["dod_pvalue"]``, ``obs["dod_outlier"]``, ``obs["dod_verdict"]``
         As in :attr:`dodpy.Result.table`.

@@ -1,0 +1,156 @@
+"""Groups and covariates."""
+
+import anndata
+import numpy as np
+import pandas as pd
+import pytest
+
+import dodpy
+
+
+def cohort(labels, *, p=600, shift=2.0, seed=0):
+    rng = np.random.default_rng(seed)
+    codes = pd.factorize(np.array(list(labels)))[0]
+    values = rng.standard_normal((len(codes), p)) + shift * rng.standard_normal((99, p))[codes]
+    return pd.DataFrame(values, index=[f"s{i}" for i in range(len(codes))])
+
+
+def noisy(x, sample, sd=2):
+    x = x.copy()
+    x.loc[sample] += sd * np.random.default_rng(99).standard_normal(x.shape[1])
+    return x
+
+
+def said(result, words):
+    return any(words in note for note in result.notes)
+
+
+LABELS = list("aaaaabbbbb")
+X = noisy(cohort(LABELS), "s1", 1)
+
+
+def test_every_form_of_groups_agrees():
+    expected = dodpy.detect(X, groups=LABELS)
+    assert expected.outliers == ["s1"]
+    series = pd.Series(LABELS, X.index)
+    adata = anndata.AnnData(X.rename(columns=str), obs=pd.DataFrame({"c": series}))
+    extra = pd.concat([series, pd.Series({"other": "c"})])
+    for x, groups in [
+        *((X, form) for form in (np.array(LABELS), pd.Categorical(LABELS), series.to_dict())),
+        *((X, form) for form in (series[::-1], series.to_frame(), extra)),
+        *((adata, form) for form in ("c", ["c"], LABELS, adata.obs["c"])),
+    ]:
+        pd.testing.assert_frame_equal(dodpy.detect(x, groups=groups).table, expected.table)
+
+
+def test_several_columns_are_crossed():
+    groups = pd.DataFrame({"a": list("xxxxxxyyyyyy"), "b": [1, 1, 1, 2, 2, 2] * 2})
+    table = dodpy.detect(cohort("aaabbbcccddd").to_numpy(), groups=groups).table
+    assert list(table["group"][::3]) == ["x / 1", "x / 2", "y / 1", "y / 2"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"groups": LABELS[1:]}, "each of the 10 samples"),
+        ({"groups": pd.Series(LABELS)}, "by name"),
+        ({"groups": pd.Series(LABELS, ["s0"] * 10)}, "more than once"),
+        ({"groups": "condition"}, "AnnData"),
+        ({"groups": [None] * 10}, "No sample has"),
+        ({"groups": list(X.index)}, "alone in its group"),
+        ({"covariates": [np.inf] + [1] * 9}, "infinite"),
+    ],
+)
+def test_bad_designs(options, message):
+    with pytest.raises(ValueError, match=message):
+        dodpy.detect(X, **options)
+
+
+@pytest.mark.parametrize("label", ["c", None, np.nan, " "])
+@pytest.mark.parametrize("method", ["dod", "dod3"])
+def test_a_lone_or_unlabelled_sample_is_untested_and_changes_nothing(label, method):
+    result = dodpy.detect(X, groups=[*LABELS[:9], label], method=method)
+    without = dodpy.detect(X[:9], groups=LABELS[:9], method=method)
+    assert result.table.loc["s9", "verdict"] == "untested"
+    assert said(result, "Untested: s9")
+    pd.testing.assert_frame_equal(result.table[:9], without.table)
+
+
+def test_of_two_that_disagree_neither_is_picked():
+    result = dodpy.detect(noisy(cohort("aaaaaabb"), "s7", 3), groups=list("aaaaaabb"))
+    assert (result.outliers, result.suspects) == ([], ["s6", "s7"])
+    assert said(result, "group of two")
+
+
+def test_nor_in_a_paired_design():
+    donors = np.repeat(list("abcdef"), 2)
+    result = dodpy.detect(noisy(cohort(donors), "s2", 3), groups=[0, 1] * 6, covariates=donors)
+    assert result.outliers == []
+    assert {"s2", "s3"} <= set(result.suspects)
+    assert "s2 and s3 disagree" in result.table.loc["s2", "reason"]
+
+
+@pytest.mark.parametrize("size", [3, 4, 8])
+def test_both_sides_of_a_label_swap_are_named(size):
+    labels = ["a"] * size + ["b"] * size
+    x = cohort(labels, p=2000)
+    labels[0], labels[-1] = "b", "a"
+    table = dodpy.detect(x, groups=labels).table
+    assert table["resembles"][lambda s: s != ""].to_dict() == {"s0": "a", x.index[-1]: "b"}
+    assert table["outlier"].sum() == 2 or size == 3
+
+
+def test_a_noisy_sample_resembles_no_other_group():
+    result = dodpy.detect(noisy(cohort("aaabbbbbbbbb", shift=0), "s0"), groups=list("aaabbbbbbbbb"))
+    assert result.outliers == ["s0"]
+    assert (result.table["resembles"] == "").all()
+
+
+def test_a_small_group_does_not_hide_an_outlier_in_a_large_one():
+    labels = ["a"] * 20 + ["b"] * 3
+    assert dodpy.detect(noisy(cohort(labels, p=5000), "s4", 0.45), groups=labels).outliers == ["s4"]
+
+
+def test_covariate_effects_of_any_size_are_removed():
+    rng = np.random.default_rng(1)
+    covariates = pd.DataFrame({"batch": list("uv") * 8, "age": rng.normal(50, 9, 16)})
+    effects = np.c_[covariates["batch"] == "u", covariates["age"]] @ rng.normal(0, 30, (2, 600))
+    groups, x = list("a" * 8 + "b" * 8), noisy(cohort("a" * 8 + "b" * 8), "s5", 1).to_numpy()
+    plain, shifted = (
+        dodpy.detect(v, groups=groups, covariates=covariates) for v in (x, x + effects)
+    )
+    assert shifted.outliers == [5]
+    np.testing.assert_allclose(shifted.table["score"], plain.table["score"], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("covariate", "words"), [(LABELS, "confounded"), (list(X.index), "ignored")]
+)
+def test_a_useless_covariate_is_explained(covariate, words):
+    result = dodpy.detect(X, groups=LABELS, covariates=covariate)
+    assert said(result, words)
+    pd.testing.assert_frame_equal(result.table, dodpy.detect(X, groups=LABELS).table)
+
+
+@pytest.mark.parametrize("labels", ["aaabbb", "a" * 30 + "b" * 10, "aaaabbbbcccc"])
+def test_a_plain_split_suggests_groups(labels):
+    x = cohort(labels, shift=1)
+    assert said(dodpy.detect(x), "groups would sharpen")
+    assert not said(dodpy.detect(x, groups=list(labels)), "groups would sharpen")
+    assert not said(dodpy.detect(cohort(labels, shift=0)), "groups would sharpen")
+
+
+def test_notes_on_what_limits_the_answer():
+    assert said(dodpy.detect(cohort("aaabbb"), groups=list("aaabbb")), "can say little")
+    x = cohort("a" * 15)
+    assert not said(dodpy.detect(x), "cap on removals")
+    assert said(dodpy.detect(x.mul([9, 7, 5, 3] + [1] * 11, axis=0)), "cap on removals")
+    assert said(
+        dodpy.detect(x.iloc[[0, *range(15)]].to_numpy()), "identical copy in the matrix: 0, 1"
+    )
+
+
+def test_identical_replicates():
+    with pytest.raises(ValueError, match="do not vary"):
+        dodpy.detect(X.to_numpy()[[0, 0, 0, 5, 5, 5]], groups=list("aaabbb"))
+    assert dodpy.detect(X.to_numpy()[[0] * 9 + [5]]).outliers == [9]

@@ -1,0 +1,170 @@
+import anndata
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import dodpy
+from dodpy.bench.scenarios import cells
+from dodpy.core.parallel import Workers
+from dodpy.datasets import example
+from dodpy.prepare import pseudobulk
+from dodpy.prepare.matrix import as_matrix
+
+PLANTED = ["control_04", "control_09", "treated_07"]
+COLUMNS = ["dod_score", "dod_pvalue", "dod_outlier", "dod_verdict"]
+
+
+def flagged(adata, key="dod"):
+    return list(adata.obs_names[adata.obs[f"{key}_outlier"]])
+
+
+@pytest.fixture
+def atlas():
+    return cells([150] * 9 + [4], np.random.default_rng(0), outlier=True)
+
+
+def test_tl_writes_what_detect_finds():
+    adata = example()
+    assert dodpy.tl.dod(adata, groupby="condition") is None
+    table = dodpy.detect(example(), groups="condition").table
+    for column in COLUMNS:
+        assert list(adata.obs[column]) == list(table[column.removeprefix("dod_")])
+    assert adata.uns["dod"]["format_version"] == 1
+    np.testing.assert_array_equal(adata.X, example().X)
+
+
+def test_copy_key_and_views():
+    adata = example()
+    annotated = dodpy.tl.dod(adata, groupby="condition", key_added="qc", copy=True, alpha=0.005)
+    assert flagged(annotated, "qc") == PLANTED
+    view = adata[adata.obs["condition"] == "treated"]
+    with pytest.warns(anndata.ImplicitModificationWarning):
+        dodpy.tl.dod(view, alpha=0.005)
+    assert flagged(view) == ["treated_07"]
+    assert list(adata.obs) == list(example().obs)
+    assert set(adata.uns) == set(example().uns)
+
+
+def test_in_a_scanpy_workflow():
+    import scanpy as sc
+
+    adata = example()
+    adata.X = sparse.csr_matrix(adata.X, dtype=np.float32)
+    adata.layers["counts"] = adata.X.copy()
+    sc.pp.normalize_total(adata)
+    sc.pp.log1p(adata)
+    sc.pp.highly_variable_genes(adata, n_top_genes=1000)
+    sc.pp.pca(adata, n_comps=10)
+    dodpy.tl.dod(adata, groupby="condition", layer="counts", alpha=0.005)
+    assert flagged(adata) == PLANTED
+    for options, values in [
+        ({"use_rep": "X_pca"}, adata.obsm["X_pca"]),
+        ({"mask_var": "highly_variable"}, adata[:, adata.var["highly_variable"]].X),
+    ]:
+        dodpy.tl.dod(adata, groupby="condition", key_added="other", **options)
+        expected = dodpy.detect(values, groups=list(adata.obs["condition"]), transform="none")
+        np.testing.assert_allclose(adata.obs["other_score"], expected.table["score"], rtol=1e-6)
+    assert sc.pl.pca(adata, color="dod_verdict", show=False).get_title() == "dod_verdict"
+
+
+@pytest.mark.parametrize("store", ["h5ad", "zarr"])
+@pytest.mark.parametrize(
+    "options", [{"method": "dod1"}, {"groupby": "condition", "cell_type_key": "cell_type"}]
+)
+def test_slots_survive_a_round_trip(atlas, store, options, tmp_path):
+    dodpy.tl.dod(atlas, sample_key="donor", **options)
+    before = dodpy.tl.result(atlas)
+    getattr(atlas, f"write_{store}")(tmp_path / f"a.{store}")
+    again = getattr(anndata, f"read_{store}")(tmp_path / f"a.{store}")
+    after = dodpy.tl.result(again)
+    pd.testing.assert_frame_equal(again.obs[COLUMNS], atlas.obs[COLUMNS])
+    pd.testing.assert_frame_equal(after.table, before.table)
+    pd.testing.assert_frame_equal(*(r.explain(r.table.index[0]) for r in (after, before)))
+    assert (after.params, after.notes) == (before.params, before.notes)
+
+
+def test_a_newer_format_is_refused():
+    adata = dodpy.tl.dod(example(), method="dod1", copy=True)
+    adata.uns["dod"]["format_version"] = 2
+    with pytest.raises(ValueError, match="Upgrade"):
+        dodpy.tl.result(adata)
+    with pytest.raises(ValueError, match="Run dodpy.tl.dod"):
+        dodpy.tl.result(example())
+
+
+@pytest.mark.parametrize(
+    "kind", ["dense", "csr", "csc", "dask", "dask csr", "backed csr", "backed"]
+)
+def test_cells_are_summed_in_any_container(atlas, kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(pseudobulk, "_CHUNK_ENTRIES", 20_000)
+    values = dense = atlas.X.toarray()
+    if kind.startswith("dask"):
+        values = da.from_array(values, (200, 300))
+        values = values.map_blocks(sparse.csr_matrix) if kind == "dask csr" else values
+    elif kind[-3:] in ("csr", "csc"):
+        values = atlas.X.asformat(kind[-3:])
+    if kind.startswith("backed"):
+        anndata.AnnData(values).write_h5ad(tmp_path / "a.h5ad")
+        values = anndata.read_h5ad(tmp_path / "a.h5ad", backed="r")
+    codes = np.random.default_rng(0).integers(-1, 5, atlas.n_obs)
+    codes[:400] = -1
+    halves, sizes = pseudobulk.half_sums(as_matrix(values), codes, Workers())
+    np.testing.assert_array_equal(halves.sum(axis=0), [dense[codes == k].sum(0) for k in range(5)])
+    np.testing.assert_array_equal(sizes.sum(axis=0), np.bincount(codes[codes >= 0]))
+
+
+def test_cells_get_their_samples_verdict(atlas):
+    atlas.obs.loc[atlas.obs_names[:3], "donor"] = np.nan
+    dodpy.tl.dod(atlas, sample_key="donor", groupby="condition")
+    table = atlas.uns["dod"]["table"]
+    assert list(table.index[table["outlier"]]) == ["d0"]
+    assert table.loc["d9", "verdict"] == "untested"
+    assert table["n_cells"].to_dict() == atlas.obs["donor"].value_counts().to_dict()
+    expected = atlas.obs["donor"].astype(object).map(table["verdict"]).fillna("untested")
+    assert list(atlas.obs["dod_verdict"]) == list(expected)
+
+
+def test_within_cell_types_only_the_affected_one_is_flagged(atlas):
+    rare = np.where(np.arange(atlas.n_obs) < 5, "rare", atlas.obs["cell_type"])
+    atlas.obs["cell_type"] = rare
+    dodpy.tl.dod(atlas, sample_key="donor", cell_type_key="cell_type")
+    hit = (atlas.obs["donor"] == "d0") & (atlas.obs["cell_type"] == "type0")
+    assert list(atlas.obs["dod_outlier"]) == list(hit)
+    assert (atlas.obs["dod_verdict"][:5] == "untested").all()
+    assert dodpy.tl.result(atlas).explain("d0 / type0").index.str[1:].astype(int).max() < 100
+
+
+@pytest.mark.parametrize("logged", [False, True])
+def test_few_cells_alone_make_no_outlier(logged):
+    rng, alarms = np.random.default_rng(0), 0
+    for _ in range(12):
+        adata = cells([12, 30, 60] + [250] * 9, rng)
+        adata.X = adata.X.log1p() if logged else adata.X
+        dodpy.tl.dod(adata, sample_key="donor", n_rotations=99)
+        alarms += adata.obs["dod_outlier"].any()
+    assert alarms <= 2
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"groupby": "tissue"}, "no column 'tissue'"),
+        ({"sample_key": "donor", "groupby": "cell_type"}, "one value in each sample"),
+        ({"cell_type_key": "cell_type"}, "needs sample_key"),
+        ({"sample_key": "donor", "cell_type_key": "cell_type", "method": "dod3"}, "within cell"),
+        ({"sample_key": "donor", "min_cells": 1000}, "fewer than 1000 cells"),
+        ({"sample_key": "donor", "transform": "rank"}, "with sample_key"),
+        ({"layer": "raw"}, "No layer"),
+        ({"use_rep": "X_pca"}, "No obsm"),
+        ({"mask_var": [True]}, "booleans"),
+        ({"groups": "condition"}, "groupby"),
+        ({"key_added": "a/b"}, "slash"),
+    ],
+)
+def test_an_error_leaves_nothing_behind(atlas, options, message):
+    with pytest.raises(ValueError, match=message):
+        dodpy.tl.dod(atlas, **options)
+    assert not atlas.uns
+    assert list(atlas.obs) == ["donor", "condition", "cell_type"]
