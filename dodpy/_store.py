@@ -1,5 +1,6 @@
 """A Result as plain values and arrays, for `uns` and for R. Every past format must keep loading."""
 
+import base64
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -82,8 +83,11 @@ def dumps(result: Result) -> str:
     def encode(value: Any) -> Any:
         if isinstance(value, pd.DataFrame):
             return {"frame": {name: c.to_numpy() for name, c in value.reset_index().items()}}
+        if isinstance(value, np.ndarray) and value.dtype == object:
+            return {"texts": value.tolist()}
         if isinstance(value, np.ndarray):
-            return {"array": value.ravel().tolist(), "dtype": value.dtype.str, "shape": value.shape}
+            data = base64.b64encode(value.tobytes()).decode()
+            return {"base64": data, "dtype": value.dtype.str, "shape": value.shape}
         return value.item()
 
     return json.dumps(pack(result), default=encode, separators=(",", ":"))
@@ -95,8 +99,11 @@ def loads(text: str) -> Result:
     def decode(value: dict[str, Any]) -> Any:
         if "frame" in value:
             return pd.DataFrame(value["frame"]).set_index("sample")
-        if "array" in value:
-            return np.array(value["array"], dtype=value["dtype"]).reshape(value["shape"])
+        if "texts" in value:
+            return np.array(value["texts"], dtype=object)
+        if "base64" in value:
+            data = bytearray(base64.b64decode(value["base64"]))
+            return np.frombuffer(data, value["dtype"]).reshape(value["shape"])
         return value
 
     return unpack(json.loads(text, object_hook=decode))

@@ -56,7 +56,7 @@ def on_cohort(tested: Tested, labels: list[str], settings: Settings) -> list[str
     spare = len(names) - tested.prepared.recipe.basis.shape[1]
     if spare < 6:
         notes.append(
-            f"With so few replicates ({spare} residual degrees of freedom) the data can say little: "
+            f"With so few replicates ({spare} degrees of freedom) the data can say little: "
             "only a gross outlier can be found."
         )
     if tested.prepared.n_genes < 20:

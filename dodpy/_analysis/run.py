@@ -9,13 +9,14 @@ import pandas as pd
 from .. import __version__
 from .._progress import progress
 from .._result import Result
+from ..core.outcome import Untestable
 from ..core.parallel import Workers, single_threaded_blas
 from ..core.residuals import column_basis, residual_gram
 from ..core.rotation import Rotator
 from ..core.statistic import score_gram
 from ..prepare.design import Design
 from ..prepare.matrix import Matrix
-from ..prepare.pipeline import Plan, Prepared, TooFewSamples, prepare
+from ..prepare.pipeline import Plan, Prepared, prepare
 from ..prepare.stream import by_rows, load_rows
 from . import remarks
 from .cohort import Tested, run_procedure, tabulate
@@ -112,7 +113,7 @@ def analyse_parts(job: Job, parts: list[Part], notes: list[str]) -> Result:
             bar.update()
         done = [(part, f) for part, f in zip(parts, findings, strict=True) if f.null is not None]
         if not done:
-            raise TooFewSamples(findings[0].remarks[0])
+            raise Untestable(findings[0].remarks[0])
         table = _table(job, [finding.table for finding in findings])
         evidence, on_clusters = _overview(job, table, done)
 
@@ -134,8 +135,8 @@ def analyse_parts(job: Job, parts: list[Part], notes: list[str]) -> Result:
 def _test_part(job: Job, part: Part, rotator: Rotator, families: int) -> _Finding:
     try:
         tested = job.test(part, rotator, families)
-    except TooFewSamples as error:
-        reason = f"too few replicates in {part.name or 'its block'}"
+    except Untestable as error:
+        reason = f"too little to compare in {part.name or 'its block'}"
         return _Finding(pd.DataFrame({"reason": reason}, index=part.rows), [], [str(error)])
     prepared, outcome = tested.prepared, tested.outcome
     found = remarks.on_cohort(tested, job.design.labels, job.settings)

@@ -7,11 +7,13 @@ from importlib import import_module
 SUITES = {
     "speed": "the cost of a rotation and of a whole call",
     "errors": "false alarms and power on simulated data",
+    "cells": "the same for pseudobulk samples of single cells",
     "real": "yeast, lymphoma and faces (needs --data)",
     "reading": "a large TSV, against pandas",
     "scale": "memory and time at atlas scale (writes about 3 GB of scratch files)",
     "blocks": "the approximation for many samples, against the exact test",
     "against_r": "speed against R implementations (needs R and rpy2)",
+    "r_wrapper": "the time that the R package adds (needs dodr installed)",
 }
 
 

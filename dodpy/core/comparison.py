@@ -67,6 +67,10 @@ class RotatedResiduals:
     axes: np.ndarray
     comparison: Comparison
 
+    @property
+    def statistic(self) -> str:
+        return self.comparison.statistic
+
     def draw(self, task: Task) -> np.ndarray:
         space = self.comparison.space
         grams = grams_of(space.embed(rotated_axes(self.axes, space.dimension, task)))

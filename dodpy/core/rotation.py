@@ -11,7 +11,7 @@ from .parallel import Workers
 from .statistic import diagonal
 
 # Entries in a batch of n x n matrices: enough to hide Python's overhead, few enough for the cache.
-_BATCH_ENTRIES = 1 << 17
+_BATCH_ENTRIES = 1 << 18
 
 Task = tuple[int, np.random.SeedSequence]
 
@@ -49,6 +49,9 @@ class Null(Protocol):
 
     @property
     def n(self) -> int: ...
+
+    @property
+    def statistic(self) -> str: ...
 
     def draw(self, task: Task) -> np.ndarray:
         """Scores for a number of rotations and their seed: rotations x samples."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from .comparison import Comparison, RotatedResiduals
-from .outcome import Outcome
+from .outcome import Outcome, Untestable
 from .points import Points, residual_points
 from .residuals import FREE, ResidualSpace, column_basis, freedom
 from .rotation import Rotator, exceedances, pvalues
@@ -139,7 +139,7 @@ def _peel(cohort: Cohort, left: int, rules: Rules, rotator: Rotator) -> list["_S
         members, left = np.delete(members, gone), left - len(gone)
         steps.append(step)
     if not steps:
-        raise ValueError(
+        raise Untestable(
             "The samples do not vary once groups and covariates are accounted for, so there is "
             "nothing to test. Check that replicates are not copies of each other."
         )

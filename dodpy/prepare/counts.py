@@ -102,6 +102,7 @@ class Counts:
     def _bins(self, counts: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Each group's rows, and the grid point nearest to each gene's mean in the group."""
         members = self.groups == np.unique(self.groups)[:, None]
+        counts = counts.astype(np.float64, copy=False)
         totals, depths = members @ counts, (members @ self.sizes)[:, None]
         if np.isnan(totals).any():
             totals, depths = (

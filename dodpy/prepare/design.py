@@ -118,6 +118,12 @@ def as_columns(matrix: Matrix, given: Any, what: str, notes: list[str]) -> pd.Da
     elif isinstance(given, Mapping) and all(np.ndim(value) == 1 for value in given.values()):
         parts = [as_columns(matrix, value, what, notes) for value in given.values()]
         table = pd.concat(parts, axis=1).set_axis(list(given), axis=1)
+    elif isinstance(given, list | tuple) and all(isinstance(item, pd.Series) for item in given):
+        named = (
+            item.rename(f"{what}[{j}]" if item.name is None else item.name)
+            for j, item in enumerate(given)
+        )
+        table = pd.concat([as_columns(matrix, item, what, notes) for item in named], axis=1)
     elif isinstance(given, pd.Series | pd.DataFrame | Mapping):
         given = pd.Series(given) if isinstance(given, Mapping) else given
         if isinstance(given, pd.Series):

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ..core.outcome import Untestable
 from ..core.parallel import Workers
 from ..core.residuals import FREE, freedom
 from .counts import Counts
@@ -17,7 +18,7 @@ def gram_sums(matrix: Matrix, recipe: Recipe, workers: Workers, *, allowances: b
     """The Gram matrix ("gram"), the number of genes in it ("genes"), and sums for `allow`."""
     sums = fold(matrix, partial(_block_sums, recipe, matrix.cell_variance, allowances), workers)
     if not sums:
-        raise ValueError(
+        raise Untestable(
             "No gene is left after filtering and scaling: each is unexpressed or has no variation "
             "among most samples. Check the matrix, or try transform='none' and no scale."
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._text import count
+from ..core.outcome import Untestable
 from ..core.parallel import Workers
 from ..core.residuals import column_basis
 from ..core.stepwise import Cohort
@@ -20,10 +21,6 @@ from .recognise import recognise
 from .screen import failed_libraries, mostly_missing
 from .stream import Sums, by_columns, fold, probe
 from .transforms import TRANSFORMS, Log, fit_transform
-
-
-class TooFewSamples(ValueError):
-    """Too few samples have replicates for any test."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +116,7 @@ def check_gram(gram: np.ndarray) -> None:
     if not np.isfinite(gram).all():
         raise ValueError("The values are too large to square (over about 1e150). Rescale them.")
     if not gram.any():
-        raise ValueError(
+        raise Untestable(
             "There is no variation at all: every sample is identical, or all differences are below "
             "about 1e-150. Check that this is the right matrix."
         )
@@ -138,7 +135,7 @@ def _screen(
             f"{place(matrix, census.negative)} is negative. Correct it, or pass transform='none'."
         )
     if not census.totals.any():
-        raise ValueError("There is no variation at all: every value is zero.")
+        raise Untestable("There is no variation at all: every value is zero.")
     empty = failed_libraries(census, matrix.cells is not None)
     failed = (empty != "") & (gappy == "")
     if matrix.cells is not None:
@@ -158,7 +155,7 @@ def _testable(design: Design, reasons: np.ndarray) -> tuple[np.ndarray, np.ndarr
             return rows, columns, notes
     causes = pd.Series(reasons[reasons != ""], dtype=object).value_counts()
     aside = "; ".join(f"{cause} ({number})" for cause, number in causes.head(4).items())
-    raise TooFewSamples(
+    raise Untestable(
         f"Too few samples can be tested: {len(rows)} of {len(reasons)}"
         + (f" (set aside: {aside})" if aside else "")
         + ". At least one group of three or two groups of two are needed; check the groups, or "

@@ -12,9 +12,10 @@ def recognise(values: np.ndarray, holds: str | None) -> tuple[str, str]:
     finite = np.isfinite(values)
     seen = values[finite]
     positive = seen[seen > 0]
-    if not positive.size and not (seen < 0).any():
+    if not seen.any():
         return "none", "are mostly zero or missing"
-    if (seen < 0).any():
+    # A stray negative among counts is a mistake, which the transform will name.
+    if np.sum(seen < 0) > 0.001 * np.count_nonzero(seen):
         if _heavy_tailed(positive) and np.mean(seen < 0) < 0.4 and positive.max() > 1000:
             return "none", (
                 "include negative ones and so cannot be logged, although they are as skewed as "
@@ -22,6 +23,7 @@ def recognise(values: np.ndarray, holds: str | None) -> tuple[str, str]:
             )
         return "none", "include negative ones, as logged or centred data does"
 
+    seen = seen[seen >= 0]
     whole = np.mean(positive == np.rint(positive))
     # Most samples decide, so that one unlogged sample stands out among logged ones.
     peaks = np.where(finite, values, 0).max(axis=1)

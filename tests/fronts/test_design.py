@@ -37,7 +37,7 @@ def test_every_form_of_groups_agrees():
     extra = pd.concat([series, pd.Series({"other": "c"})])
     for x, groups in [
         *((X, form) for form in (np.array(LABELS), pd.Categorical(LABELS), series.to_dict())),
-        *((X, form) for form in (series[::-1], series.to_frame(), extra)),
+        *((X, form) for form in (series[::-1], series.to_frame(), [series], extra)),
         *((adata, form) for form in ("c", ["c"], LABELS, adata.obs["c"])),
     ]:
         pd.testing.assert_frame_equal(dodpy.detect(x, groups=groups).table, expected.table)

@@ -168,3 +168,10 @@ def test_an_error_leaves_nothing_behind(atlas, options, message):
         dodpy.tl.dod(atlas, **options)
     assert not atlas.uns
     assert list(atlas.obs) == ["donor", "condition", "cell_type"]
+
+
+def test_a_cell_type_without_reads_does_not_stop_the_others(atlas):
+    atlas.X = sparse.csr_matrix(atlas.X.multiply((atlas.obs[["cell_type"]] != "type2").to_numpy()))
+    dodpy.tl.dod(atlas, sample_key="donor", cell_type_key="cell_type")
+    assert (atlas.obs["dod_verdict"][atlas.obs["cell_type"] == "type2"] == "untested").all()
+    assert dodpy.tl.result(atlas).outliers == ["d0 / type0"]

@@ -141,3 +141,18 @@ def test_a_mostly_missing_sample_is_called_out(share, transform):
     assert result.table["verdict"][2] == "untested"
     assert 19 in result.outliers
     assert any(note.startswith("Untested: 2 (") and "missing" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("gene", [0, 1])
+def test_a_stray_negative_count_is_named(gene):
+    values = COUNTS.copy()
+    values[3, gene] = -1
+    with pytest.raises(ValueError, match=f"sample 3, gene {gene} is negative"):
+        dodpy.detect(values)
+
+
+@pytest.mark.parametrize("dtype", [np.int16, np.uint16, np.float32])
+def test_narrow_types_do_not_overflow(dtype):
+    values = np.minimum(COUNTS, 30_000)
+    narrow, wide = (dodpy.detect(v).table["score"] for v in (values.astype(dtype), values))
+    np.testing.assert_allclose(narrow, wide, rtol=1e-9)
