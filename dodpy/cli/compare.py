@@ -2,10 +2,11 @@
 
 import argparse
 import sys
-from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
-from ._input import add_input_arguments, load
+from ._destinations import check_destinations, open_text, separator_of, writing
+from ._input import add_input_arguments, input_files, load
+from ._shell import shell_messages
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,15 +38,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--transform", choices=["auto", "none", "counts", "log", "rank"], default="auto")
     add("--scale", choices=["sd", "mad"], help="divide each gene by its spread")
     add("--seed", type=int, default=0, help="for the methods that are random (default: 0)")
-    add("-o", "--output", metavar="OUT.tsv", help="write the table here")
+    add("-o", "--output", metavar="OUT.tsv", help="the table of all samples (- for stdout)")
 
 
 def run(args: argparse.Namespace) -> int:
     from .._compare import compare
-    from .._files import whole_file
 
-    # Entered first, so that a folder that does not exist is refused before the work.
-    with whole_file(args.output) if args.output else nullcontext() as scratch:
+    to_file = args.output not in (None, "-")
+    with shell_messages() as say:
+        check_destinations({"--output": args.output} if to_file else {}, input_files(args), False)
         table = compare(
             load(args),
             methods=args.methods and " ".join(args.methods).replace(",", " ").split(),
@@ -56,13 +57,23 @@ def run(args: argparse.Namespace) -> int:
             rng=args.seed,
         )
         for note in table.attrs["notes"]:
-            print(f"note: {note}", file=sys.stderr)
-        if scratch is None and sys.stdout.isatty():
-            print(_grid(table))
-        else:
-            table.to_csv(scratch or sys.stdout, sep="\t", lineterminator="\n")
-            print(_totals(table).T.to_string(), file=sys.stderr)
+            say(note)
+    if args.output is None and sys.stdout.isatty():
+        print(_grid(table))
+        return 0
+    if to_file:
+        _write(table, args.output)
+    else:
+        table.to_csv(sys.stdout, sep="\t", lineterminator="\n")
+    print(_totals(table).T.to_string(), file=sys.stderr)
     return 0
+
+
+def _write(table: "pd.DataFrame", path: str) -> None:
+    from .._files import whole_file
+
+    with writing("--output", path), whole_file(path) as scratch, open_text(scratch) as stream:
+        table.to_csv(stream, sep=separator_of(path), lineterminator="\n")
 
 
 def _totals(table: "pd.DataFrame") -> "pd.DataFrame":

@@ -134,6 +134,8 @@ def test_command_on_a_terminal_lists_only_the_flagged(file, capsys, monkeypatch)
 def test_command_writes_a_file_or_refuses(file, tmp_path, capsys, no_r):
     assert main(["compare", file, "--methods", "zk", "-o", str(tmp_path / "out.tsv")]) == 0
     assert pd.read_csv(tmp_path / "out.tsv", sep="\t").shape == (20, 2)
+    assert main(["compare", file, "--methods", "zk", "-o", file]) == 2
+    assert "would overwrite the input" in capsys.readouterr().err
     assert main(["compare", file, "--methods", "r:zk"]) == 2
     assert "R is not on the PATH" in capsys.readouterr().err
 
