@@ -14,7 +14,7 @@ from .stream import Sums
 _DEVIATIONS = 3.0
 # The share of a predicted difference in counting noise that may be wrong.
 _COUNTING_DOUBT = 0.3
-# Which cells were drawn moves a sample along only a few axes, so that part varies several-fold.
+# Drawing few cells moves a sample along only a few axes, so that excess varies several-fold.
 _CELL_DOUBT = 2.0
 
 
@@ -42,7 +42,8 @@ def allow(
     if not (variances > 0).all():
         return np.ones(len(groups)), slack
     doubt = _COUNTING_DOUBT * np.abs(counting - _by_group(counting, groups, 0.5))
-    doubt += _CELL_DOUBT * np.abs(drawing - _by_group(drawing, groups, 0.5))
+    extra = drawing - _by_group(drawing, groups, 0.5)
+    doubt += np.where(extra > 0, _CELL_DOUBT, -_COUNTING_DOUBT) * extra
     return np.sqrt(variances / typical), slack + np.log1p(doubt / variances)
 
 
