@@ -18,7 +18,7 @@ SUSPECT_LEVEL = 0.25
 # Up to this many samples, they leave one at a time; above it, in batches.
 SMALL = 100
 _PILOT = 8
-_ENOUGH_EXCEEDANCES = 30
+_ENOUGH_EXCEEDANCES = 20
 # The p-value of a tiny design's spare step is multiplied by this, to keep false alarms down.
 _SPARE_PENALTY = 3
 
@@ -182,7 +182,7 @@ class _Step:
         while (done := len(self.maxima)) < rules.n_rotations:
             above = int(exceedances(self.maxima, self.scores.max()))
             at_best = (1 + above * rules.families) / (1 + rules.n_rotations)
-            hopeless = above and bdtrc(above - 1, done, level) < 0.005
+            hopeless = above and bdtrc(above - 1, done, level) < 0.02
             precise = above >= max(_ENOUGH_EXCEEDANCES, 2 * rules.alpha * done)
             if at_best >= later or hopeless or precise:
                 return
