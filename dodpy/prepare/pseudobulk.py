@@ -63,7 +63,7 @@ def _on_threads(workers: Workers, values: Any, targets: np.ndarray) -> Iterator[
 
 
 def _row_reader(values: Any) -> Callable[[slice], Any]:
-    """Slices of rows. A CSR matrix on disk is read directly, which is faster than anndata."""
+    """Slices of rows. CSR on disk is read directly, which is faster than through anndata."""
     if not hasattr(values, "group") or values.format != "csr":
         return values.__getitem__
     data, indices, indptr = (values.group[name] for name in ("data", "indices", "indptr"))
