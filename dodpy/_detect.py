@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ._analysis.parts import random_blocks
-from ._analysis.run import Job, Part, analyse_parts, analyse_whole
+from ._analysis.blocks import random_blocks
+from ._analysis.job import Job, Part
+from ._analysis.run import analyse_parts, analyse_whole
 from ._analysis.settings import STEPWISE, check_jobs, settle
 from ._result import Result
 from .core.parallel import Workers

@@ -11,12 +11,12 @@ from .._detect import detect_within
 from .._result import Result
 from .._text import count, listing
 from ..core.parallel import Workers
-from ..prepare.design import as_columns, encode
+from ..prepare.labels import as_columns, encode
 from ..prepare.matrix import Matrix
 from ..prepare.pseudobulk import half_sums, pool
 from ..prepare.recognise import recognise
 from ..prepare.stream import probe
-from .run import Part
+from .job import Part
 from .settings import check_jobs, settle
 
 _SETTINGS = ("method", "alpha", "n_rotations", "gap", "rng", "block_size")

@@ -6,69 +6,24 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .. import __version__
 from .._progress import progress
 from .._result import Result
 from ..core.outcome import Untestable
-from ..core.parallel import Workers, single_threaded_blas
+from ..core.parallel import single_threaded_blas
 from ..core.residuals import column_basis, residual_gram
 from ..core.rotation import Rotator
 from ..core.statistic import score_gram
 from ..prepare.design import Design
-from ..prepare.matrix import Matrix
-from ..prepare.pipeline import Plan, Prepared, prepare
-from ..prepare.stream import by_rows, load_rows
+from ..prepare.pipeline import Prepared
+from ..prepare.stream import by_rows
 from . import remarks
-from .cohort import Tested, run_procedure, tabulate
+from .assemble import join_tables, make_result
 from .drivers import Drivers, find_drivers
 from .evidence import Evidence, picture, thin
-from .settings import MOST_EXACT, STEPWISE, Settings
+from .job import Job, Part
+from .settings import STEPWISE
 
-# Up to this many entries, driving genes are found at once and the Result holds no data.
-_EAGER_ENTRIES = 1_000_000
 _MOST_IN_PCA = 1000
-_COLUMNS = (
-    *("score", "pvalue", "outlier", "verdict", "group", "distance_ratio", "resembles"),
-    *("depth", "n_cells", "missing", "reason"),
-)
-
-
-@dataclass(frozen=True)
-class Part:
-    """Samples that are tested together."""
-
-    rows: np.ndarray
-    name: str = ""
-    """What the user calls them, such as a cell type. Random blocks have no name."""
-    matrix: Matrix | None = None
-    """Their matrix, where it is more than rows of the whole."""
-
-
-@dataclass(frozen=True)
-class Job:
-    """Everything that `detect` was asked."""
-
-    matrix: Matrix
-    design: Design
-    plan: Plan
-    settings: Settings
-    workers: Workers
-
-    def prepare(self, part: Part, allowances: bool = True) -> Prepared:
-        matrix = part.matrix or load_rows(self.matrix.take(part.rows))
-        allowances &= self.settings.procedure == STEPWISE
-        design = self.design.take(part.rows)
-        return prepare(matrix, design, self.plan, self.workers, allowances=allowances)
-
-    def test(self, part: Part, rotator: Rotator, families: int = 1) -> Tested:
-        prepared = self.prepare(part)
-        outcome = run_procedure(prepared, self.settings, rotator, families)
-        table = tabulate(prepared, outcome, self.design, self.plan, self.settings)
-        return Tested(prepared, outcome, table.set_axis(part.rows))
-
-    @property
-    def most_drivers(self) -> int:
-        return 100 if len(self.matrix.samples) <= MOST_EXACT else 20
 
 
 @dataclass(frozen=True)
@@ -91,7 +46,7 @@ def analyse_whole(job: Job, notes: list[str]) -> Result:
         rotator = Rotator(np.random.SeedSequence(settings.seed), job.workers, bar.update)
         tested = job.test(Part(np.arange(n)), rotator)
         prepared, outcome = tested.prepared, tested.outcome
-        table = _table(job, [tested.table])
+        table = join_tables(job, [tested.table])
         evidence = picture(
             n, prepared.rows, prepared.cohort.gram, outcome.delta, _flagged(table), outcome.null
         )
@@ -99,7 +54,7 @@ def analyse_whole(job: Job, notes: list[str]) -> Result:
         notes += _on_clusters(job, prepared, outcome.outlier)
     finder = partial(find_drivers, prepared, outcome.outlier, job.most_drivers, job.workers)
     evidence.source = lambda: _stack(n, job.most_drivers, [(prepared.rows, finder())])
-    return _result(job, table, evidence, outcome.threshold, prepared.n_genes, notes)
+    return make_result(job, table, evidence, outcome.threshold, prepared.n_genes, notes)
 
 
 def analyse_parts(job: Job, parts: list[Part], notes: list[str]) -> Result:
@@ -114,7 +69,7 @@ def analyse_parts(job: Job, parts: list[Part], notes: list[str]) -> Result:
         done = [(part, f) for part, f in zip(parts, findings, strict=True) if f.null is not None]
         if not done:
             raise Untestable(findings[0].remarks[0])
-        table = _table(job, [finding.table for finding in findings])
+        table = join_tables(job, [finding.table for finding in findings])
         evidence, on_clusters = _overview(job, table, done)
 
     part, first = done[0]
@@ -129,7 +84,7 @@ def analyse_parts(job: Job, parts: list[Part], notes: list[str]) -> Result:
         _drivers_of_parts, job, [part for part, _ in done], table["outlier"].to_numpy()
     )
     threshold = float(np.median([finding.threshold for _, finding in done]))
-    return _result(job, table, evidence, threshold, max(f.n_genes for f in findings), notes)
+    return make_result(job, table, evidence, threshold, max(f.n_genes for f in findings), notes)
 
 
 def _test_part(job: Job, part: Part, rotator: Rotator, families: int) -> _Finding:
@@ -198,59 +153,3 @@ def _stack(n: int, most: int, found: list[tuple[np.ndarray, Drivers]]) -> Driver
 
 def _flagged(table: pd.DataFrame) -> np.ndarray:
     return table["verdict"].isin(["outlier", "suspect"]).to_numpy()
-
-
-def _table(job: Job, tables: list[pd.DataFrame]) -> pd.DataFrame:
-    table = tables[0] if len(tables) == 1 else pd.concat(tables).sort_index()
-    table = table.set_axis(job.matrix.samples.rename("sample"))
-    table["outlier"] = table["outlier"].eq(True)
-    table["verdict"] = table["verdict"].fillna("untested")
-    if job.design.labels:
-        table["group"] = job.design.label_of(job.design.groups)
-        table["resembles"] = table["resembles"].fillna("")
-    if job.matrix.cells is not None:
-        table["n_cells"] = job.matrix.cells
-    if "missing" in table:
-        table["missing"] = table["missing"].fillna(0)
-    return table[[column for column in _COLUMNS if column in table]]
-
-
-def _result(
-    job: Job,
-    table: pd.DataFrame,
-    evidence: Evidence,
-    threshold: float,
-    n_genes: int,
-    notes: list[str],
-) -> Result:
-    matrix, design, settings = job.matrix, job.design, job.settings
-    evidence.genes, evidence.symbols = matrix.genes.to_numpy(), matrix.symbols
-    if len(matrix.samples) * len(matrix.genes) <= _EAGER_ENTRIES:
-        evidence.drivers()
-    params = {
-        "method": settings.method,
-        "alpha": settings.alpha,
-        "n_rotations": settings.n_rotations,
-        "gap": settings.gap,
-        "block_size": settings.block_size,
-        "rng": settings.seed,
-        "transform": job.plan.transform,
-        "scale": job.plan.scale,
-        "groups": design.group_names or ["groups"] * bool(design.labels),
-        "covariates": list(design.covariates.columns),
-        "n_samples": len(table),
-        "n_genes": n_genes,
-        "threshold": float(threshold),
-        "version": __version__,
-    }
-    designed = bool(design.labels) or bool(design.covariates.shape[1])
-    notes = [
-        *matrix.notes,
-        *design.notes,
-        *filter(None, [job.plan.note]),
-        *notes,
-        *remarks.on_method(settings, designed),
-        *remarks.on_samples(table),
-        remarks.NOT_PROOF,
-    ]
-    return Result(table, params, notes, evidence)

@@ -123,7 +123,9 @@ def read(
             record = {"format": matrix.format, "samples_in": matrix.samples_in}
             record |= {"values": matrix.measure} if matrix.measure else {}
     try:
-        check_sample_names(adata.obs_names, source, record["samples_in"])
+        # A file left on disk may hold cells, whose barcodes repeat; detect refuses such samples.
+        if sheets or not adata.isbacked:
+            check_sample_names(adata.obs_names, source, record["samples_in"])
         if sheets:
             adata.obs = attach(adata.obs, written, sheets, options, notes)
     except ValueError:

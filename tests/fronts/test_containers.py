@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster, get_task_stream
 from scipy import sparse
 
 import dodpy
-from dodpy._analysis.parts import random_blocks
+from dodpy._analysis.blocks import random_blocks
 from dodpy.datasets import example, simulate
 from dodpy.prepare import stream
 from dodpy.prepare.design import as_design

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import anndata
 import dask.array as da
 import numpy as np
@@ -7,6 +9,7 @@ from scipy import sparse
 
 import dodpy
 from dodpy.bench.scenarios import cells
+from dodpy.cli import main
 from dodpy.core.parallel import Workers
 from dodpy.datasets import example
 from dodpy.prepare import pseudobulk
@@ -175,3 +178,24 @@ def test_a_cell_type_without_reads_does_not_stop_the_others(atlas):
     dodpy.tl.dod(atlas, sample_key="donor", cell_type_key="cell_type")
     assert (atlas.obs["dod_verdict"][atlas.obs["cell_type"] == "type2"] == "untested").all()
     assert dodpy.tl.result(atlas).outliers == ["d0 / type0"]
+
+
+def test_format_1_still_opens():
+    """The file holds tl.dod's slots as format 1 wrote them. Never write it again."""
+    adata = anndata.read_h5ad(Path(__file__).with_name("format-1.h5ad"))
+    result = dodpy.tl.result(adata)
+    assert result.outliers == flagged(adata) == ["s3"]
+    assert result.params["groups"] == ["condition"]
+    assert result.explain("s3").index[0] == "g7"
+    assert dodpy.pl.pca(adata).collections
+
+
+def test_the_command_line_takes_repeated_barcodes(atlas, tmp_path, capsys):
+    atlas.obs.index = [f"barcode{i % 50}" for i in range(atlas.n_obs)]
+    atlas.write_h5ad(tmp_path / "a.h5ad")
+    assert (
+        main(["detect", str(tmp_path / "a.h5ad"), "--sample-key", "donor", "--fail-on-outlier"])
+        == 1
+    )
+    assert main(["detect", str(tmp_path / "a.h5ad")]) == 2
+    assert "must be unique" in capsys.readouterr().err
