@@ -17,7 +17,7 @@ from .scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS, Case
 def run(quick: bool = False) -> pd.DataFrame:
     """For each scenario, how often any sound sample is flagged, and the share found."""
     plan = [(CLEAN, 2000), (CLEAN_IN_PRACTICE, 400), (WITH_OUTLIERS, 200)]
-    jobs = [(*item, 10 if quick else runs) for group, runs in plan for item in group.items()]
+    jobs = [(*item, 2 if quick else runs) for group, runs in plan for item in group.items()]
     rows = []
     with progress(len(jobs), "Scenarios") as bar:
         for name, scenario, runs in jobs:

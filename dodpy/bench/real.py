@@ -15,7 +15,7 @@ def run(data: str, quick: bool = False) -> pd.DataFrame:
     """A row per data set. `data` holds yeast48/ and paper/."""
     folder = Path(data)
     cases = {**_yeast(folder), **_lymphoma(folder), **_faces(folder)}
-    step = 10 if quick else 1
+    step = 40 if quick else 1
     return pd.DataFrame([{"data": name, **rates(sets[::step])} for name, sets in cases.items()])
 
 
