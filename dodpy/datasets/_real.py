@@ -75,8 +75,7 @@ def faces(folder: str | os.PathLike[str] | None = None) -> "AnnData":
     Returns
     -------
     400 images x 10,304 grey levels, as floats; a row reshaped to 112 x 92 is the picture.
-    ``obs["person"]`` names 40 people, ``"s01"`` to ``"s40"``, with ten images each. Grey levels
-    are whole numbers but not counts: give ``transform="none"`` to :func:`dodpy.detect`.
+    ``obs["person"]`` names 40 people, ``"s01"`` to ``"s40"``, with ten images each.
     """
     people = np.repeat([f"s{i:02}" for i in range(1, 41)], 10)
     names = [f"{person}_{i % 10 + 1:02}" for i, person in enumerate(people)]

@@ -179,3 +179,16 @@ def test_r_scripts_pass_lintr(need_r):
     if done.returncode == 77 and os.environ.get("CI") != "true":
         pytest.skip("lintr is not installed")
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("path", [None, "/opt/mine"])
+def test_starting_r_leaves_the_library_path_of_child_processes_alone(need_r, path):
+    need_r()
+    code = (
+        "import os; from dodpy.bench.bridge import session; session.start();"
+        "os.system('echo ${LD_LIBRARY_PATH-None}')"
+    )
+    env = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
+    env |= {"LD_LIBRARY_PATH": path} if path else {}
+    run = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
+    assert run.stdout.strip() == str(path), run.stderr

@@ -51,6 +51,7 @@ def _rinterface() -> ModuleType:
             "R is not on the PATH. Install it (on Debian or Ubuntu: sudo apt-get install r-base), "
             "or set R_HOME to its folder."
         )
+    library_path = os.environ.get("LD_LIBRARY_PATH")
     try:
         import rpy2.rinterface as rinterface
 
@@ -62,6 +63,11 @@ def _rinterface() -> ModuleType:
             f"rpy2 could not start R ({_sentence(str(error))}) Check that R_HOME, if set, is what "
             f"`R RHOME` prints; then run: pip uninstall rpy2 && {_INSTALL_RPY2}"
         ) from error
+    finally:
+        # rpy2 puts the system's folders first, where a child Python may find another's libpython.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if library_path is not None:
+            os.environ["LD_LIBRARY_PATH"] = library_path
     return rinterface
 
 
