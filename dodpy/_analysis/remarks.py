@@ -64,6 +64,11 @@ def on_cohort(tested: Tested, labels: list[str], settings: Settings) -> list[str
             f"With only {count(tested.prepared.n_genes, 'feature')} the data can say little: the "
             "method is made for many."
         )
+    if tested.prepared.recipe.scale == "mad" and len(names) < 30 and settings.procedure == STEPWISE:
+        notes.append(
+            "The MAD of so few samples is rough, and dividing by it makes false alarms several "
+            "times likelier than alpha. Scaling by the SD does not."
+        )
     if outcome.uneven:
         notes.append(
             "The samples differ widely in noise, which the rotation test alone would hold against "

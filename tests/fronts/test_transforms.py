@@ -156,3 +156,11 @@ def test_narrow_types_do_not_overflow(dtype):
     values = np.minimum(COUNTS, 30_000)
     narrow, wide = (dodpy.detect(v).table["score"] for v in (values.astype(dtype), values))
     np.testing.assert_allclose(narrow, wide, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("n", "scale", "warned"), [(10, "mad", True), (10, "sd", False), (40, "mad", False)]
+)
+def test_a_rough_mad_is_warned_of(n, scale, warned):
+    notes = dodpy.detect(np.random.default_rng(0).normal(size=(n, 200)), scale=scale).notes
+    assert any("MAD of so few" in note for note in notes) == warned
