@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     if unknown := [name for name in suites if name not in SUITES]:
         raise ValueError(f"No suite {unknown[0]!r}. Choose from: {', '.join(SUITES)}.")
     if "real" in suites and not args.data:
-        raise ValueError("The suite real needs --data FOLDER; docs/performance.md has its layout.")
+        raise ValueError("The suite real needs --data FOLDER; docs/developing.md has its layout.")
     for name in suites:
         print(f"Measuring {SUITES[name]}...", file=sys.stderr)
         options = {"data": args.data} if name == "real" else {}
