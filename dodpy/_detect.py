@@ -10,11 +10,11 @@ from ._analysis.job import Job, Part
 from ._analysis.run import analyse_parts, analyse_whole
 from ._analysis.settings import STEPWISE, check_jobs, settle
 from ._result import Result
-from .core.parallel import Workers
-from .prepare.design import as_design
-from .prepare.matrix import Matrix, as_matrix, transposition_warning
-from .prepare.pipeline import make_plan
-from .prepare.stream import by_rows
+from ._utils.parallel import Workers
+from ._prepare.design import as_design
+from ._prepare.matrix import Matrix, as_matrix, transposition_warning
+from ._prepare.pipeline import make_plan
+from ._prepare.stream import by_rows
 
 
 def detect(

@@ -10,7 +10,7 @@ from sklearn.utils.validation import validate_data
 
 from ._analysis.settings import MIN_SAMPLES
 from ._detect import detect
-from .prepare.matrix import is_anndata, is_dask
+from ._prepare.matrix import is_anndata, is_dask
 
 
 class DOD(OutlierMixin, BaseEstimator):

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ._analysis.settings import MOST_SCORED, refuse_size
-from .core.parallel import Workers
-from .core.statistic import centre, score_gram, score_profiles
-from .prepare.census import take_census
-from .prepare.gram import gram_sums
-from .prepare.matrix import Matrix, as_matrix, transposition_warning
-from .prepare.pipeline import check_gram
-from .prepare.recipe import Recipe
-from .prepare.stream import by_columns, densify
+from ._utils.parallel import Workers
+from ._core.statistic import centre, score_gram, score_profiles
+from ._prepare.census import take_census
+from ._prepare.gram import gram_sums
+from ._prepare.matrix import Matrix, as_matrix, transposition_warning
+from ._prepare.pipeline import check_gram
+from ._prepare.recipe import Recipe
+from ._prepare.stream import by_columns, densify
 
 
 def scores(X: Any, *, statistic: str = "dod", metric: Any = "euclidean") -> pd.Series:

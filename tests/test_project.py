@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from dodpy.cli import main
+from dodpy._cli import main
 
 ROOT = Path(__file__).parents[1]
 

@@ -5,7 +5,7 @@ import pandas as pd
 from .. import __version__
 from .._result import Result
 from . import remarks
-from .evidence import Evidence
+from .._result.diagnostics import Evidence
 from .job import Job
 
 # Up to this many entries, driving genes are found at once and the Result holds no data.

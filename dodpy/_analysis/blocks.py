@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..prepare.design import Design
+from .._prepare.design import Design
 
 
 def random_blocks(design: Design, size: int, seed: int) -> list[np.ndarray]:

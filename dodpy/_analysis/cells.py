@@ -9,13 +9,13 @@ import pandas as pd
 
 from .._detect import detect_within
 from .._result import Result
-from .._text import count, listing
-from ..core.parallel import Workers
-from ..prepare.labels import as_columns, encode
-from ..prepare.matrix import Matrix
-from ..prepare.pseudobulk import half_sums, pool
-from ..prepare.recognise import recognise
-from ..prepare.stream import probe
+from .._utils.text import count, listing
+from .._utils.parallel import Workers
+from .._prepare.labels import as_columns, encode
+from .._prepare.matrix import Matrix
+from .._prepare.pseudobulk import half_sums, pool
+from .._prepare.recognise import recognise
+from .._prepare.stream import probe
 from .job import Part
 from .settings import check_jobs, settle
 

@@ -6,14 +6,14 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from ..core import paper
-from ..core.effects import closer_groups, distance_ratios, strays
-from ..core.outcome import Outcome
-from ..core.residuals import column_basis, residual_gram
-from ..core.rotation import Rotator
-from ..core.stepwise import SUSPECT_LEVEL, Rules, stepwise
-from ..prepare.design import Design
-from ..prepare.pipeline import Plan, Prepared
+from .._core import paper
+from .._core.effects import closer_groups, distance_ratios, strays
+from .._core.outcome import Outcome
+from .._core.residuals import column_basis, residual_gram
+from .._core.rotation import Rotator
+from .._core.stepwise import SUSPECT_LEVEL, Rules, stepwise
+from .._prepare.design import Design
+from .._prepare.pipeline import Plan, Prepared
 from .settings import CLUSTERING, FAMILY_WISE, STEPWISE, Settings
 
 

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..core.effects import coefficients, fit_weights
-from ..core.parallel import Workers
-from ..prepare.pipeline import Prepared
-from ..prepare.stream import Sums, fold
+from .._core.effects import coefficients, fit_weights
+from .._utils.parallel import Workers
+from .._prepare.pipeline import Prepared
+from .._prepare.stream import Sums, fold
 
 
 @dataclass(frozen=True)

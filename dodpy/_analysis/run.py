@@ -6,20 +6,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._progress import progress
+from .._utils.progress import progress
 from .._result import Result
-from ..core.outcome import Untestable
-from ..core.parallel import single_threaded_blas
-from ..core.residuals import column_basis, residual_gram
-from ..core.rotation import Rotator
-from ..core.statistic import score_gram
-from ..prepare.design import Design
-from ..prepare.pipeline import Prepared
-from ..prepare.stream import by_rows
+from .._core.outcome import Untestable
+from .._utils.parallel import single_threaded_blas
+from .._core.residuals import column_basis, residual_gram
+from .._core.rotation import Rotator
+from .._core.statistic import score_gram
+from .._prepare.design import Design
+from .._prepare.pipeline import Prepared
+from .._prepare.stream import by_rows
 from . import remarks
 from .assemble import join_tables, make_result
 from .drivers import Drivers, find_drivers
-from .evidence import Evidence, picture, thin
+from .._result.diagnostics import Evidence, picture, thin
 from .job import Job, Part
 from .settings import STEPWISE
 

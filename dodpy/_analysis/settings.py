@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.stepwise import SMALL
+from .._core.stepwise import SMALL
 
 METHODS = ("dod", "dog", "dod1", "dod2", "dod3", "dog1", "dog2", "dog3")
 STEPWISE, CLUSTERING, POOLED, FAMILY_WISE = "", "1", "2", "3"

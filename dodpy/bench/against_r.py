@@ -5,7 +5,7 @@ import pandas as pd
 
 from .._detect import detect
 from ..datasets import simulate
-from . import bridge
+from .._compare import bridge
 from .timing import as_table, best_time
 
 

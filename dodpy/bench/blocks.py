@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._detect import detect
-from .._progress import progress
+from .._utils.progress import progress
 from ..datasets import simulate
 
 # Each scenario's runs and data. The outliers are near the limit of detection: both tests always

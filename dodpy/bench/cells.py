@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .. import tl
-from .._progress import progress
+from .._utils.progress import progress
 from .scenarios import cells
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._detect import detect
-from .._progress import progress
-from ..prepare import dense
-from .competitors.aqm import aqm
-from .competitors.zk import zk
+from .._utils.progress import progress
+from .._prepare import dense
+from .._compare.competitors.aqm import aqm
+from .._compare.competitors.zk import zk
 from .scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS, Case
 
 

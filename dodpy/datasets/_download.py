@@ -20,7 +20,7 @@ def download(url: str, path: Path) -> None:
     from http.client import HTTPException
     from urllib.request import urlopen
 
-    from .._progress import progress
+    from .._utils.progress import progress
 
     try:
         with urlopen(url, timeout=_TIMEOUT) as response, path.open("wb") as file:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._files import whole_file
+from .._utils.files import whole_file
 from ._download import cache_folder, download
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._text import count, listing
+from .._utils.text import count, listing
 from . import _vocabulary as words
 from ._annotations import as_labels, storable_names, typed
 from ._matching import Match, match_names

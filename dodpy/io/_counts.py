@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._text import count, listing
+from .._utils.text import count, listing
 from ._annotations import annotation_frame
 from ._cells import is_word
 from ._grid import Grid

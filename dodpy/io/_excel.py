@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from .._text import listing
+from .._utils.text import listing
 from . import _limits as limits
 from ._cells import is_number_like
 from ._grid import Grid, joined

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from .._text import count, listing
+from .._utils.text import count, listing
 from ._cells import is_number_like
 from ._counts import counter_of
 from ._decode import wide_encoding

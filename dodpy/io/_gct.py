@@ -2,7 +2,7 @@
 
 import re
 
-from .._text import count
+from .._utils.text import count
 from ._annotations import annotation_frame
 from ._grid import Grid
 from ._matrix import Matrix

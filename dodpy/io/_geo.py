@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from .._text import count
+from .._utils.text import count
 from ._annotations import annotation_frame
 from ._grid import Grid
 from ._header import table_below

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from statistics import median_low
 
-from .._text import count
+from .._utils.text import count
 from . import _vocabulary as words
 from ._cells import is_number_like, is_word, shown
 from ._grid import Grid

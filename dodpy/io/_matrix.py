@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._text import listing
+from .._utils.text import listing
 from ._annotations import with_gene_name
 
 if TYPE_CHECKING:

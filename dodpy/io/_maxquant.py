@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._text import count
+from .._utils.text import count
 from ._annotations import annotation_frame
 from ._matrix import Matrix
 from ._numbers import read_numbers

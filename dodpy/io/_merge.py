@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._progress import progress
-from .._text import count, listing
+from .._utils.progress import progress
+from .._utils.text import count, listing
 from ._counts import choose_strand
 from ._file import read_file
 from ._matrix import Matrix

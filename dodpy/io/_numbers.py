@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._progress import progress
+from .._utils.progress import progress
 from ._cells import MISSING_NUMBERS, NUMBER_LIKE, shown
 from ._options import option
 from ._table import Table

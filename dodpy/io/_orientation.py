@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from .._text import count
+from .._utils.text import count
 from . import _vocabulary as words
 from ._names import loose_names
 from ._options import option

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from .._text import count, listing
+from .._utils.text import count, listing
 from . import _vocabulary as words
 from ._annotations import annotation_frame
 from ._cells import is_word

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from .._text import count
+from .._utils.text import count
 from ._attach import attach
 from ._folder import sample_files
 from ._h5ad import read_h5ad

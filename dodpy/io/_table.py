@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from .._text import count
+from .._utils.text import count
 from . import _limits as limits
 from ._cells import clean, shown
 from ._grid import Grid

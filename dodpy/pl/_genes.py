@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._store import as_result
-from .._text import count, printable
+from .._result.store import as_result
+from .._utils.text import count, printable
 from ._style import GREY, LITERAL, SMALL, axes, finish
 from ._words import gene_labels, short_names, shorten, units_of
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._store import as_result
+from .._result.store import as_result
 from . import _remarks as remarks
 from ._style import GREY, LITERAL, SMALL, axes, finish, mark, rows_that_fit, size_in_points
 from ._words import FLAGGED, parts_of, short_names

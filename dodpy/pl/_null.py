@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._store import as_result
+from .._result.store import as_result
 from . import _remarks as remarks
 from ._scores import draw_threshold
 from ._style import axes, finish, mark_all

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._store import as_result
+from .._result.store import as_result
 from ._heatmap import heatmap
 from ._pca import pca
 from ._scores import scores

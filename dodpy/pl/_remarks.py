@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._text import count, listing
+from .._utils.text import count, listing
 from ._style import MOST_NAMED
 from ._words import FLAGGED, is_stepwise, parts_of, short_names
 

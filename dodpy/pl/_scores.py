@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._store import as_result
+from .._result.store import as_result
 from . import _remarks as remarks
 from ._style import COLOURS, axes, finish, mark_all, rows_that_fit, size_in_points
 from ._words import is_stepwise

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._text import printable
+from .._utils.text import printable
 
 if TYPE_CHECKING:
     from .._result import Result

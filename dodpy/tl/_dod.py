@@ -10,9 +10,9 @@ import pandas as pd
 from .._analysis.cells import detect_cells
 from .._detect import detect, detect_within
 from .._result import Result
-from .._store import pack
-from .._text import listing
-from ..prepare.matrix import Matrix, as_matrix, is_anndata
+from .._result.store import pack
+from .._utils.text import listing
+from .._prepare.matrix import Matrix, as_matrix, is_anndata
 
 if TYPE_CHECKING:
     from anndata import AnnData

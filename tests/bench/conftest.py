@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from dodpy.bench import bridge
+from dodpy._compare import bridge
 
 
 @pytest.fixture(scope="session")

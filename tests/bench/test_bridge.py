@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import dodpy
-from dodpy.bench import bridge
-from dodpy.bench.bridge import methods, session
-from dodpy.bench.competitors.aqm import aqm
-from dodpy.bench.competitors.zk import zk
+from dodpy._compare import bridge
+from dodpy._compare.bridge import methods, session
+from dodpy._compare.competitors.aqm import aqm
+from dodpy._compare.competitors.zk import zk
 from dodpy.datasets import simulate
 
 X = simulate(n=14, p=200, n_outliers=2, s_mu=0.6)[0].to_numpy()
@@ -185,7 +185,7 @@ def test_r_scripts_pass_lintr(need_r):
 def test_starting_r_leaves_the_library_path_of_child_processes_alone(need_r, path):
     need_r()
     code = (
-        "import os; from dodpy.bench.bridge import session; session.start();"
+        "import os; from dodpy._compare.bridge import session; session.start();"
         "os.system('echo ${LD_LIBRARY_PATH-None}')"
     )
     env = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}

@@ -9,9 +9,10 @@ import pytest
 from scipy import sparse
 
 import dodpy
-from dodpy.bench import against_r, bridge
-from dodpy.bench.competitors import catalogue
-from dodpy.cli import main
+from dodpy._compare import bridge
+from dodpy.bench import against_r
+from dodpy._compare.competitors import catalogue
+from dodpy._cli import main
 from dodpy.datasets import simulate
 
 X, TRUTH = simulate(n=20, p=300, n_outliers=2, s_mu=0.6)
@@ -142,7 +143,7 @@ def test_command_writes_a_file_or_refuses(file, tmp_path, capsys, no_r):
 
 def test_r_keeps_out_of_the_piped_table(need_r, file):
     need_r("r:pcahubert")
-    code = "import sys; from dodpy.cli import main; sys.exit(main(sys.argv[1:]))"
+    code = "import sys; from dodpy._cli import main; sys.exit(main(sys.argv[1:]))"
     command = [sys.executable, "-c", code, "compare", file, "--methods", "r:pcahubert"]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
     assert lines[0] == "sample\tr:pcahubert" and len(lines) == 21

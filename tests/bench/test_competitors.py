@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from dodpy.bench.competitors import aqm, catalogue, pcout, rmdp, srout, zk
+from dodpy._compare.competitors import aqm, catalogue, pcout, rmdp, srout, zk
 from dodpy.datasets import simulate
 
 

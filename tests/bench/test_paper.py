@@ -10,7 +10,7 @@ from dodpy.bench.paper import agreement, layout, store
 from dodpy.bench.paper.judge import Judge
 from dodpy.bench.paper.scenarios import TABLES, Scenario, scenarios
 from dodpy.bench.paper.tables import METHODS, reproduce
-from dodpy.cli import main
+from dodpy._cli import main
 
 SMALL = {"tables": [2], "methods": ["pcout"], "quick": True}
 

@@ -4,8 +4,8 @@ import slow_answers as slow
 from scipy.stats import ks_2samp
 
 import dodpy
-from dodpy.core.paper import RotatedData
-from dodpy.core.rotation import Rotator, haar_frames
+from dodpy._core.paper import RotatedData
+from dodpy._core.rotation import Rotator, haar_frames
 from dodpy.datasets import simulate
 
 ROTATING = ["dod", "dog", "dod2", "dod3", "dog2", "dog3"]

@@ -7,9 +7,9 @@ from scipy.stats import binom, ks_2samp
 
 import dodpy
 from dodpy.bench.scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS
-from dodpy.core.points import POWER
-from dodpy.core.rotation import Rotator
-from dodpy.core.stepwise import Cohort, Rules, stepwise
+from dodpy._core.points import POWER
+from dodpy._core.rotation import Rotator
+from dodpy._core.stepwise import Cohort, Rules, stepwise
 from dodpy.datasets import simulate
 
 

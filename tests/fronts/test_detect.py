@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dodpy
-from dodpy import _store
+from dodpy._result import store as _store
 from dodpy.datasets import example, simulate
 
 X, _ = simulate(n=12, p=80, n_outliers=1, s_mu=0.7, rng=1)

@@ -9,11 +9,11 @@ from scipy import sparse
 
 import dodpy
 from dodpy.bench.scenarios import cells
-from dodpy.cli import main
-from dodpy.core.parallel import Workers
+from dodpy._cli import main
+from dodpy._utils.parallel import Workers
 from dodpy.datasets import example
-from dodpy.prepare import pseudobulk
-from dodpy.prepare.matrix import as_matrix
+from dodpy._prepare import pseudobulk
+from dodpy._prepare.matrix import as_matrix
 
 PLANTED = ["control_04", "control_09", "treated_07"]
 COLUMNS = ["dod_score", "dod_pvalue", "dod_outlier", "dod_verdict"]

@@ -6,8 +6,8 @@ from scipy.stats import poisson, rankdata
 
 import dodpy
 from dodpy.bench.scenarios import counts
-from dodpy.prepare import dense
-from dodpy.prepare.counts import Counts, size_factors
+from dodpy._prepare import dense
+from dodpy._prepare.counts import Counts, size_factors
 
 RNG = np.random.default_rng(0)
 COUNTS = counts(RNG, outlier=True).values

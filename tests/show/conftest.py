@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import dodpy
-from dodpy.cli import main
+from dodpy._cli import main
 
 
 @pytest.fixture(scope="session")

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import dodpy
-from dodpy.cli._shell import in_flags
-from dodpy.cli._table import looks_like_formula
-from dodpy.cli._terminal import overview
+from dodpy._cli.shell import in_flags
+from dodpy._cli.table import looks_like_formula
+from dodpy._cli.terminal import overview
 
 
 def table_of(text):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from dodpy.cli import _kept, detect
+from dodpy._cli import kept as _kept, detect
 
 
 def contents():

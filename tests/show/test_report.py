@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 import dodpy
-from dodpy.report._methods import methods_paragraph
-from dodpy.report._page import render
-from dodpy.report._paths import without_folders
-from dodpy.report._samples import cards
-from dodpy.report._verdict import certainty, headline, next_steps
+from dodpy._report.methods import methods_paragraph
+from dodpy._report.page import render
+from dodpy._report.paths import without_folders
+from dodpy._report.samples import cards
+from dodpy._report.verdict import certainty, headline, next_steps
 
 
 def part(page, name):
@@ -109,7 +109,7 @@ def test_a_missing_folder_is_refused(result, tmp_path):
 
 def test_matplotlib_loads_late_and_keeps_its_state(tmp_path):
     script = """
-import sys, dodpy, dodpy.pl, dodpy.report
+import sys, dodpy, dodpy.pl, dodpy._report
 assert "matplotlib" not in sys.modules
 import matplotlib
 matplotlib.rcParams.update({"text.usetex": True, "svg.fonttype": "path", "backend": "pdf"})

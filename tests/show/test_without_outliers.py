@@ -8,8 +8,8 @@ import pytest
 from scipy import sparse
 
 import dodpy
-from dodpy.cli import _kept
-from dodpy.prepare.stream import densify
+from dodpy._cli import kept as _kept
+from dodpy._prepare.stream import densify
 
 
 @pytest.fixture(autouse=True)

@@ -9,12 +9,12 @@ import numpy as np
 from ..._analysis.cohort import run_procedure
 from ..._analysis.settings import settle
 from ..._detect import detect
-from ...core.parallel import Workers
-from ...core.rotation import Null, Rotator
-from ...prepare.design import as_design
-from ...prepare.matrix import as_matrix
-from ...prepare.pipeline import Prepared, make_plan, prepare
-from ..competitors import catalogue
+from ..._utils.parallel import Workers
+from ..._core.rotation import Null, Rotator
+from ..._prepare.design import as_design
+from ..._prepare.matrix import as_matrix
+from ..._prepare.pipeline import Prepared, make_plan, prepare
+from ..._compare.competitors import catalogue
 
 _UNSET = dict.fromkeys(["alpha", "n_rotations", "gap", "block_size"])
 

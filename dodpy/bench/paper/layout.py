@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..._text import count
+from ..._utils.text import count
 from .agreement import STANDARD_ERRORS
 
 TITLES = {

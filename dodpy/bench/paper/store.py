@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
-from ..._files import whole_file
+from ..._utils.files import whole_file
 
 
 class Record:

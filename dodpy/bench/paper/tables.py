@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ..._progress import progress
+from ..._utils.progress import progress
 from .agreement import cells
 from .replicates import complete
 from .scenarios import TABLES, Folder, Scenario, scenarios

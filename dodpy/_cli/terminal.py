@@ -1,0 +1,66 @@
+"""The short table that a person reads."""
+
+import shutil
+import textwrap
+
+import numpy as np
+import pandas as pd
+
+from .._result import Result
+from .._utils.text import listing, printable
+from ..pl._words import by_concern, short_names
+from .._report.verdict import headline
+
+_MOST_ROWS, _FEWEST_ROWS, _OK_ROWS = 25, 8, 3
+_NARROWEST_REASON = 24
+
+
+def overview(result: Result, planted: pd.Series | None = None) -> str:
+    """The verdict, then the flagged samples and the next few. `planted` holds known faults."""
+    table = result.table.assign(name=short_names(result.table.index, 40))
+    order = by_concern(table)
+    length = np.clip((table["verdict"] != "ok").sum() + _OK_ROWS, _FEWEST_ROWS, _MOST_ROWS)
+    chosen = np.arange(len(table)) < length
+    if planted is not None:
+        table["planted"] = planted.replace("", "-")
+        chosen |= (planted != "").to_numpy()[order]
+    shown, rest = table.iloc[order[chosen]], table["verdict"].iloc[order[~chosen]]
+    lines = [f"{headline(result)}.", "", *_lines(_columns(shown), shown["reason"])]
+    if len(rest):
+        tally = rest.value_counts(sort=False)
+        more = listing(f"{number:,} more {verdict}" for verdict, number in tally.items())
+        lines.append(f"Not shown: {more}. The table of -o has every sample.")
+    return "\n".join(lines)
+
+
+def _columns(shown: pd.DataFrame) -> dict[str, list[str]]:
+    def numbers(values: pd.Series, form: str) -> list[str]:
+        return ["-" if np.isnan(value) else format(value, form) for value in values]
+
+    columns = {"sample": list(shown["name"])}
+    if "planted" in shown:
+        columns["planted"] = list(shown["planted"])
+    elif "group" in shown:
+        columns["group"] = list(short_names(pd.Index(shown["group"]), 20))
+    columns["found" if "planted" in shown else "verdict"] = list(shown["verdict"])
+    if (pvalues := shown["pvalue"].where(shown["score"].notna())).notna().any():
+        return columns | {"p": numbers(pvalues, ".3g")}
+    return columns | {"score": numbers(shown["score"], ".4g")}
+
+
+def _lines(columns: dict[str, list[str]], reasons: pd.Series) -> list[str]:
+    """Aligned columns, with the reasons wrapped beside them or, if there is no room, below."""
+    padded = [
+        [cell.ljust(max(map(len, [title, *cells]))) for cell in [title, *cells]]
+        for title, cells in columns.items()
+    ]
+    starts = ["  ".join(cells) + "  " for cells in zip(*padded, strict=True)]
+    width, lines = max(40, shutil.get_terminal_size((120, 24)).columns), []
+    beside = width - len(starts[0]) >= _NARROWEST_REASON
+    indent = " " * (len(starts[0]) if beside else 4)
+    title = "reason" if beside and reasons.any() else ""
+    for start, reason in zip(starts, [title, *reasons], strict=True):
+        wrapped = textwrap.wrap(printable(reason), width - len(indent))
+        lines.append((start + (wrapped.pop(0) if beside and wrapped else "")).rstrip())
+        lines += [indent + line for line in wrapped]
+    return lines

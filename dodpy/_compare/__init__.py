@@ -1,0 +1,5 @@
+"""`compare`, the competing methods and the bridge to R."""
+
+from .table import compare
+
+__all__ = ["compare"]

@@ -1,0 +1,122 @@
+"""Groups and covariates as a design matrix."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._utils.text import count, listing
+from .._core.residuals import FREE, column_basis, freedom
+from .labels import as_columns, encode
+from .matrix import Matrix
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is known of each sample."""
+
+    groups: np.ndarray
+    """Positions in `labels`, or -1 for no label. Without groups, all 0."""
+    covariates: pd.DataFrame
+    """Float columns are numbers; the others are categorical."""
+    labels: list[str] = field(default_factory=list)
+    group_names: list[str] = field(default_factory=list)
+    """The columns that the groups came from, where they had names."""
+    notes: list[str] = field(default_factory=list)
+
+    def take(self, rows: np.ndarray) -> "Design":
+        return replace(self, groups=self.groups[rows], covariates=self.covariates.iloc[rows])
+
+    def label_of(self, groups: np.ndarray) -> np.ndarray:
+        """Labels for group codes, with "" for -1."""
+        return np.array([*self.labels, ""], dtype=object)[groups]
+
+    def unlabelled(self) -> np.ndarray:
+        """Why each sample cannot enter the design, or ""."""
+        reasons = np.full(len(self.groups), "", dtype=object)
+        for name, column in self.covariates.items():
+            reasons[column.isna().to_numpy()] = f"no value for {name}"
+        reasons[self.groups < 0] = "no group label"
+        return reasons
+
+    def build(self) -> tuple[np.ndarray, list[str]]:
+        """Z for samples that all have labels, and notes on the covariates that it leaves out."""
+        design = _indicators(self.groups)
+        rank, notes = design.shape[1], []
+        for name, column in self.covariates.items():
+            wider = np.hstack([design, _columns(column)])
+            wider_rank = column_basis(wider).shape[1]
+            if wider_rank == rank:
+                notes.append(
+                    f"The covariate {name} is constant or confounded with the groups or earlier "
+                    "covariates, which already account for it."
+                )
+            elif len(design) - wider_rank < 2:
+                notes.append(
+                    f"The covariate {name} was ignored: fitting it would leave too few replicates."
+                )
+            else:
+                if wider_rank - rank < wider.shape[1] - design.shape[1] - 1:
+                    notes.append(
+                        f"The covariate {name} is partly confounded with the groups or earlier "
+                        "covariates. That is harmless here: only their joint effect is removed."
+                    )
+                design, rank = wider, wider_rank
+        return design, notes
+
+    def alone(self, design: np.ndarray) -> np.ndarray:
+        """Why `design` leaves nothing of each sample to test, or ""."""
+        reasons = np.full(len(design), "", dtype=object)
+        reasons[freedom(column_basis(design)) <= FREE] = "no replicate shares its covariates"
+        reasons[np.bincount(self.groups)[self.groups] == 1] = "alone in its group"
+        return reasons
+
+
+def as_design(matrix: Matrix, groups: Any = None, covariates: Any = None) -> Design:
+    """Match the user's groups and covariates to the samples."""
+    n = len(matrix.samples)
+    notes: list[str] = []
+    table = _typed(as_columns(matrix, covariates, "covariates", notes), notes)
+    factors = as_columns(matrix, groups, "groups", notes)
+    if not factors.shape[1]:
+        return Design(np.zeros(n, dtype=np.intp), table, notes=notes)
+    codes, labels = encode(factors)
+    if not labels:
+        raise ValueError("No sample has a group label. Check the groups, or leave them out.")
+    sizes = np.bincount(codes[codes >= 0])
+    described = listing((f"{label} ({size})" for label, size in zip(labels, sizes, strict=True)), 8)
+    notes.append(f"Each sample was compared with its own group: {described}.")
+    names = [name for name in factors.columns if name != "groups"]
+    return Design(codes, table, labels, names, notes)
+
+
+def _typed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    typed, described = {}, []
+    for name, column in table.infer_objects().items():
+        if column.dtype.kind in "iuf":
+            typed[name] = values = column.astype(np.float64)
+            if np.isinf(values).any():
+                raise ValueError(f"The covariate {name} has infinite values. Correct them.")
+            label_like = (
+                2 < values.nunique() <= len(values) / 2 and (values.dropna() % 1 == 0).all()
+            )
+            hint = "; make it text or categorical if it is a label" if label_like else ""
+            described.append(f"{name} (as a number{hint})")
+        else:
+            typed[name] = column.astype("category")
+            described.append(f"{name} ({count(column.nunique(), 'level')})")
+    if described:
+        notes.append(f"Covariates: {', '.join(described)}.")
+    return pd.DataFrame(typed, index=table.index)
+
+
+def _indicators(codes: np.ndarray) -> np.ndarray:
+    return (codes[:, None] == np.unique(codes)).astype(np.float64)
+
+
+def _columns(column: pd.Series) -> np.ndarray:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return _indicators(column.cat.codes.to_numpy())
+    values = column.to_numpy() - column.iloc[0]
+    return ((values - values.mean()) / (values.std() or 1))[:, None]

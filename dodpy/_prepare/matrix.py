@@ -1,0 +1,173 @@
+"""Every container as one checked matrix."""
+
+import os
+import re
+import sys
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._utils.text import count, listing
+
+_GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}|FBgn\d|WBGene\d|AT[1-5]G\d{5}|ILMN_\d|cg\d{8}|.*_at$")
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Samples x genes, not copied: an array, a sparse matrix, or an on-disk or Dask array."""
+
+    values: Any
+    samples: pd.Index
+    genes: pd.Index
+    named: bool = True
+    """Whether the sample names are the user's, not positions."""
+    obs: pd.DataFrame | None = None
+    symbols: np.ndarray | None = None
+    """Readable gene names, where `genes` are ids."""
+    holds: str | None = None
+    """What the file's format says that the values are: "counts" or "intensities"."""
+    notes: list[str] = field(default_factory=list)
+    rows: np.ndarray | None = None
+    """The rows of `values` that are in use, if not all. `samples` names just those."""
+    gene_mask: np.ndarray | None = None
+    """The columns of `values` that are in use, if not all. `genes` names all."""
+    cells: np.ndarray | None = None
+    """For pseudobulk samples, how many cells each was made from."""
+    cell_variance: np.ndarray | None = None
+    """Each gene's variance between cells; for counts, the squared CV beyond Poisson noise."""
+    min_cells: int = 1
+    oriented: bool = False
+    """Whether the rows are known to be samples, whatever the shape."""
+
+    @property
+    def n_genes(self) -> int:
+        return len(self.genes) if self.gene_mask is None else int(self.gene_mask.sum())
+
+    def take(self, kept: np.ndarray) -> "Matrix":
+        """The samples at the ascending positions `kept`, without reading them."""
+        if len(kept) == len(self.samples):
+            return self
+        rows = kept if self.rows is None else self.rows[kept]
+        obs = None if self.obs is None else self.obs.iloc[kept]
+        cells = None if self.cells is None else self.cells[kept]
+        return replace(self, samples=self.samples[kept], obs=obs, rows=rows, cells=cells)
+
+
+def is_dask(values: Any) -> bool:
+    return "dask.array" in sys.modules and isinstance(values, sys.modules["dask.array"].Array)
+
+
+def is_anndata(data: Any) -> bool:
+    return "anndata" in sys.modules and isinstance(data, sys.modules["anndata"].AnnData)
+
+
+def as_matrix(data: Any, *, layer: str | None = None, unique: bool = True) -> Matrix:
+    """Wrap an AnnData, a DataFrame or any kind of array, whose row names must be `unique`."""
+    if is_anndata(data):
+        matrix = _from_anndata(data, layer)
+    elif layer is not None:
+        raise ValueError(f"layer={layer!r} needs an AnnData, but X is a {type(data).__name__}.")
+    elif isinstance(data, str | os.PathLike):
+        raise ValueError(f"X is the path {str(data)!r}. Load it first: dodpy.read(path).")
+    elif isinstance(data, pd.DataFrame):
+        if data.index.nlevels > 1:
+            raise ValueError("X has a MultiIndex. Give each sample a single name.")
+        matrix = Matrix(_frame_values(data), data.index, data.columns.to_flat_index())
+    else:
+        values = _array_values(data)
+        matrix = Matrix(
+            values, pd.RangeIndex(values.shape[0]), pd.RangeIndex(values.shape[1]), named=False
+        )
+    if unique and not matrix.samples.is_unique:
+        repeated = matrix.samples[matrix.samples.duplicated()].unique()
+        raise ValueError(
+            f"Sample names must be unique, but these repeat: {listing(repeated)}. Rename them, or "
+            "transpose the matrix if they are genes (it must be samples x genes)."
+        )
+    if not len(matrix.genes):
+        raise ValueError("X has no genes (columns).")
+    return matrix
+
+
+def transposition_warning(matrix: Matrix) -> str | None:
+    """A sentence if the rows look like genes."""
+    if matrix.oriented:
+        return None
+    n, p = len(matrix.samples), len(matrix.genes)
+    names = matrix.samples[:: max(1, n // 50)]
+    if n and np.mean([bool(_GENE_ID.match(str(name))) for name in names]) > 0.5:
+        why = f"its row names, such as {names[-1]}, look like gene ids"
+    elif n >= 100 and n >= 3 * p and p < 1000:
+        why = f"it has {count(n, 'row')} and only {count(p, 'column')}"
+    else:
+        return None
+    return (
+        f"The matrix may be transposed: {why}. Rows are taken as samples; if yours are in the "
+        "columns, pass X.T (or --samples-in columns)."
+    )
+
+
+def _from_anndata(adata: Any, layer: str | None) -> Matrix:
+    if layer is not None and layer not in adata.layers:
+        raise ValueError(f"No layer {layer!r}. The layers are: {listing(adata.layers) or 'none'}.")
+    values = adata.X if layer is None else adata.layers[layer]
+    if values is None:
+        raise ValueError(f"This AnnData has no X. Choose a layer: {listing(adata.layers)}.")
+    origin = adata.uns.get("dodpy_read", {})
+    symbols = next((adata.var[c] for c in ("gene_name", "gene_symbols") if c in adata.var), None)
+    return Matrix(
+        _array_values(values),
+        adata.obs_names,
+        adata.var_names,
+        obs=adata.obs,
+        symbols=None if symbols is None else symbols.astype(object).fillna("").to_numpy(str),
+        holds=origin.get("values"),
+        notes=[str(note) for note in origin.get("notes", [])],
+    )
+
+
+def _frame_values(frame: pd.DataFrame) -> np.ndarray:
+    dtypes = frame.dtypes
+    kinds = set(dtypes.unique())
+    odd = [kind for kind in kinds if kind.kind not in "biuf"]
+    if odd:
+        suspects = (j for j, kind in enumerate(dtypes) if kind in odd)
+        text = [frame.columns[j] for j in suspects if not _all_numbers(frame.iloc[:, j])]
+        if text:
+            raise ValueError(
+                f"X must hold numbers only, but found text in {count(len(text), 'column')}"
+                f": {listing(text)}. Drop them, make names the index, or pass labels as groups=."
+            )
+    elif all(isinstance(kind, np.dtype) and kind.kind != "b" for kind in kinds):
+        return frame.to_numpy()
+    return frame.astype(object).where(frame.notna(), np.nan).to_numpy(dtype=np.float64)
+
+
+def _all_numbers(column: pd.Series) -> bool:
+    return column.dtype == object and all(isinstance(value, Real) for value in column.dropna())
+
+
+def _array_values(data: Any) -> Any:
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.ma.filled(data.astype(np.float64), np.nan)
+    if sparse.issparse(data) and data.format not in ("csr", "csc"):
+        data = data.tocsr()
+    lazy = hasattr(data, "dtype") and not isinstance(data, np.ndarray | pd.Series)
+    if not (sparse.issparse(data) or (lazy and hasattr(data, "shape"))):
+        try:
+            data = np.asarray(data)
+        except ValueError as error:
+            raise ValueError("The rows of X differ in length; it must be a matrix.") from error
+    if len(data.shape) != 2:
+        raise ValueError(f"X must be a matrix of samples x genes, but has shape {data.shape}.")
+    if data.dtype == object:
+        return _frame_values(pd.DataFrame(data))
+    if data.dtype.kind not in "biuf":
+        raise ValueError(f"X must hold real numbers, not text or other values ({data.dtype}).")
+    if is_dask(data) and np.isnan(data.shape).any():
+        raise ValueError("The Dask array's shape is unknown. Call compute_chunk_sizes() first.")
+    return data

@@ -1,0 +1,60 @@
+"""Missing values: filled in for display, but left out of the distances that are tested."""
+
+import numpy as np
+
+from .._core.statistic import centre, squared_distances
+from .stream import Sums
+
+_FILL_ROUNDS = 25
+
+
+def well_observed(gaps: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Which genes have values for at least half of all samples, or for most of some group."""
+    kept = gaps.mean(axis=0) <= 0.5
+    for group in np.unique(groups[groups >= 0]):
+        seen = (~gaps[groups == group]).sum(axis=0)
+        kept |= (seen >= 3) & (seen >= 0.75 * np.sum(groups == group))
+    return kept
+
+
+def fill(values: np.ndarray, gaps: np.ndarray, groups: np.ndarray, basis: np.ndarray) -> None:
+    """Put the design's fit to each gene's observed values into its gaps, in place."""
+    values[gaps] = 0
+    overall = values.sum(axis=0) / np.maximum((~gaps).sum(axis=0), 1)
+    for group in np.unique(groups):
+        rows = groups == group
+        seen = (~gaps[rows]).sum(axis=0)
+        means = np.where(seen > 0, values[rows].sum(axis=0) / np.maximum(seen, 1), overall)
+        values[rows] = np.where(gaps[rows], means, values[rows])
+    if basis.shape[1] > len(np.unique(groups)):
+        for _ in range(_FILL_ROUNDS):
+            np.copyto(values, basis @ (basis.T @ values), where=gaps)
+
+
+def overlap_sums(residuals: np.ndarray, gaps: np.ndarray | None, rank: int) -> Sums:
+    """One block's part of the sums that `gram_correction` needs."""
+    seen = np.ones(residuals.shape) if gaps is None else 1.0 - gaps
+    residuals = residuals * seen
+    squares = residuals**2
+    variances = squares.sum(axis=0) / np.maximum(seen.sum(axis=0) - rank, 1)
+    weighted = seen * np.sqrt(variances)
+    return {
+        "products": residuals @ residuals.T,
+        "squares": squares @ seen.T,
+        "overlap": weighted @ weighted.T,
+        "weight": variances.sum(),
+    }
+
+
+def gram_correction(sums: Sums) -> np.ndarray:
+    """What to add to the Gram matrix of filled data so that gaps do not shorten distances.
+
+    Filled values have no residual, which would make a gappy sample look typical. So each pair's
+    distance is taken over the genes that both have, and scaled up by the share of the variance
+    that those genes carry.
+    """
+    shares = sums["overlap"] / (sums["weight"] or 1)
+    shared = sums["squares"] + sums["squares"].T - 2 * sums["products"]
+    filled = squared_distances(sums["products"])
+    complete = np.divide(shared, shares, out=filled.copy(), where=shares > 0.01)
+    return -centre(complete - filled) / 2

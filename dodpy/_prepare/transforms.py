@@ -1,0 +1,112 @@
+"""The transforms. Each learns a few numbers per sample, then acts on any block of genes."""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from .._utils.parallel import Workers
+from .census import Census
+from .counts import MIN_READS, PRIOR_COUNT, Counts
+from .matrix import Matrix
+from .stream import BLOCK_ENTRIES, by_rows, densify, fold, load_rows
+
+TRANSFORMS = ("auto", "none", "counts", "log", "rank")
+_REFERENCE_GENES = 2000
+_MOST_KNOTS = 1 << 24
+
+
+class Transform(Protocol):
+    def keeps(self, values: np.ndarray) -> np.ndarray:
+        """Which genes of a block carry enough signal."""
+
+    def apply(self, values: np.ndarray) -> np.ndarray:
+        """The transformed block, as a new float64 array."""
+
+
+@dataclass(frozen=True)
+class Log:
+    """log2(value / size + offset), for intensities and TPM."""
+
+    sizes: np.ndarray
+    offset: float
+    depths: np.ndarray
+    """Relative depths as far as they can be told, or all 1."""
+
+    @classmethod
+    def fit(cls, expressed: np.ndarray, spanning: np.ndarray) -> "Log":
+        logs = pd.DataFrame(np.log(np.where(expressed > 0, expressed, np.nan)))
+        shifts = (logs - logs.median()).median(axis=1).fillna(0).to_numpy()
+        sizes = np.exp(shifts - np.median(shifts))
+        levels = spanning / sizes[:, None]
+        if np.mean(levels == 0) < 0.002:
+            return cls(sizes, float(np.quantile(levels[levels > 0], 0.01)), np.ones(len(sizes)))
+        # Zeros betray counts behind the values. Their noisy low end needs a larger offset, and a
+        # sample's smallest values, those of a single read, tell how deep it was.
+        smallest = pd.DataFrame(np.where(levels > 0, levels, np.nan)).quantile(0.02, axis=1)
+        depths = (smallest.median() / smallest).fillna(1).to_numpy()
+        return cls(sizes, float(np.quantile(levels[levels > 0], 0.25)), depths)
+
+    def keeps(self, values: np.ndarray) -> np.ndarray:
+        return (values > self.offset * self.sizes[:, None]).any(axis=0)
+
+    def apply(self, values: np.ndarray) -> np.ndarray:
+        return np.log2(values / self.sizes[:, None] + self.offset)
+
+
+@dataclass(frozen=True)
+class Rank:
+    """Each value's mid-rank within its sample, as a fraction."""
+
+    knots: list[tuple[np.ndarray, np.ndarray]]
+
+    @classmethod
+    def fit(cls, matrix: Matrix) -> "Rank":
+        matrix, n, knots = by_rows(matrix), len(matrix.samples), []
+        most = max(1000, _MOST_KNOTS // n)
+        for rows in np.array_split(
+            np.arange(n), min(n, -(-n * len(matrix.genes) // BLOCK_ENTRIES))
+        ):
+            for row in densify(load_rows(matrix.take(rows)).values):
+                row = row if matrix.gene_mask is None else row[matrix.gene_mask]
+                levels, ties = np.unique(row[~np.isnan(row)], return_counts=True)
+                ranks = (np.cumsum(ties) - ties / 2) / ties.sum()
+                # Only a matrix too large to hold is thinned; its ranks are then interpolated.
+                kept = np.linspace(0, len(levels) - 1, min(most, len(levels))).round().astype(int)
+                knots.append((levels[kept].astype(np.float64), ranks[kept]))
+        return cls(knots)
+
+    def keeps(self, values: np.ndarray) -> np.ndarray:
+        return np.ones(values.shape[1], dtype=bool)
+
+    def apply(self, values: np.ndarray) -> np.ndarray:
+        ranks = [np.interp(row, *knots) for row, knots in zip(values, self.knots, strict=True)]
+        return np.where(np.isnan(values), np.nan, ranks)
+
+
+def fit_transform(
+    name: str, matrix: Matrix, groups: np.ndarray, census: Census, workers: Workers
+) -> tuple[Transform, str]:
+    """Fit "counts", "log" or "rank", and say in a sentence what it does."""
+    if name == "rank":
+        return Rank.fit(matrix), "Values were replaced by their ranks within each sample."
+    order = np.argsort(-census.gene_means, kind="stable")[: np.count_nonzero(census.gene_means)]
+    expressed = _gather(matrix, order[:_REFERENCE_GENES], workers)
+    if name == "counts":
+        return Counts.fit(expressed, groups), (
+            f"Genes with fewer than {MIN_READS} reads in all were dropped; counts were scaled to "
+            f"the median depth by robust size factors and taken as log2(count + {PRIOR_COUNT:g})."
+        )
+    log = Log.fit(expressed, _gather(matrix, order[:: -(-len(order) // _REFERENCE_GENES)], workers))
+    return log, (
+        f"Samples were scaled by their median ratio and taken as log2(value + {log.offset:.3g}); "
+        "genes that never exceed that offset were dropped."
+    )
+
+
+def _gather(matrix: Matrix, genes: np.ndarray, workers: Workers) -> np.ndarray:
+    mask = np.zeros(len(matrix.genes), dtype=bool)
+    mask[genes] = True
+    sums = fold(replace(matrix, gene_mask=mask), lambda block, _: {"blocks": [block]}, workers)
+    return np.hstack(sums["blocks"]).astype(np.float64)

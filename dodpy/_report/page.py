@@ -1,0 +1,79 @@
+"""The page, put together and written."""
+
+import base64
+import hashlib
+import os
+from importlib.resources import files
+
+from .._utils.files import whole_file
+from .._result import Result
+from .._result.store import as_result
+from .._utils.text import printable
+from ..pl._words import units_of
+from . import _verdict as verdict
+from .figures import figures
+from .methods import REFERENCE, methods_paragraph, settings
+from .paths import without_folders
+from .samples import cards, columns, rows
+
+
+def write_report(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the report on `result` as one HTML file that needs no network.
+
+    Parameters
+    ----------
+    result
+        What :func:`dodpy.detect` returned.
+    path
+        The file to write. It is replaced whole, or not at all.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import dodpy
+    >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_report(result, pathlib.Path(folder, "qc.html"))
+    """
+    with whole_file(path) as scratch:
+        scratch.write_bytes(render(as_result(result)).encode())
+
+
+def render(result: Result) -> str:
+    """The page. Every value goes through `printable` and is escaped."""
+    import jinja2
+    from markupsafe import Markup
+
+    def asset(name: str) -> str:
+        return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(value),
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    script, notes = asset("sort.js"), [without_folders(note) for note in result.notes]
+    return environment.from_string(asset("page.html")).render(
+        style=Markup(asset("page.css")),
+        script=Markup(script),
+        script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+        headline=verdict.headline(result),
+        tone="outlier" if result.outliers else "suspect" if result.suspects else "ok",
+        findings=verdict.findings(result),
+        certainty=verdict.certainty(result),
+        cautions=verdict.cautions(notes),
+        steps=verdict.next_steps(result),
+        figures=figures(result),
+        cards=cards(result),
+        units=units_of(result),
+        n_flagged=len(result.outliers) + len(result.suspects),
+        columns=columns(result),
+        rows=rows(result),
+        notes=notes,
+        methods=methods_paragraph(result),
+        reference=REFERENCE,
+        settings=settings(result),
+        version=result.params["version"],
+    )

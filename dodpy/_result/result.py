@@ -1,0 +1,128 @@
+"""What `detect` returns."""
+
+import os
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .diagnostics import Evidence
+from .._utils.text import count, listing, printable
+
+_MOST_PRINTED = 15
+
+
+@dataclass(eq=False, repr=False)
+class Result:
+    """The verdicts of :func:`dodpy.detect`, and the reasons for them.
+
+    Attributes
+    ----------
+    table
+        A row per sample in input order, indexed by name, with ``score``, ``pvalue``, ``outlier``,
+        ``verdict`` (``outlier``, ``suspect``, ``ok`` or ``untested``), ``distance_ratio`` (the
+        distance to its group over the typical one) and ``reason``. Where they apply there are also
+        ``group``, ``resembles`` (a group that a flagged sample is closer to than its own),
+        ``depth``, ``n_cells`` and ``missing``.
+    params
+        The settings used.
+    notes
+        Plain sentences on every choice made for you, and on what limits the answer.
+    """
+
+    table: pd.DataFrame
+    params: dict[str, Any]
+    notes: list[str]
+    _evidence: Evidence = field(repr=False)
+
+    @property
+    def outliers(self) -> list[Any]:
+        """The names of the outliers, in input order."""
+        return self.table.index[self.table["outlier"]].tolist()
+
+    @property
+    def suspects(self) -> list[Any]:
+        """The names of the samples that deserve a look, in input order."""
+        return self.table.index[self.table["verdict"] == "suspect"].tolist()
+
+    @property
+    def threshold(self) -> float:
+        """The score above which a sample is flagged.
+
+        For the stepwise test it is that of the first step: a sample below it can still be flagged
+        once others are out.
+        """
+        return float(self.params["threshold"])
+
+    def explain(self, sample: Any, *, n_genes: int = 20) -> pd.DataFrame:
+        """The genes that drive a sample's departure, strongest first.
+
+        Parameters
+        ----------
+        sample
+            A name in ``table.index``.
+        n_genes
+            How many genes, up to 100 (20 in a cohort of over 2,000 samples).
+
+        Returns
+        -------
+        A table indexed by gene: ``difference`` from the sample's group without it and without the
+        outliers, in the transformed units (log2 for counts and intensities); its ``direction``,
+        ``up`` or ``down``; its ``share`` of the sample's squared distance; and ``gene_name`` where
+        the input had one. It is empty for a sample that was not tested: see its ``reason``.
+        """
+        names = self.table.index
+        matches = np.flatnonzero(names.astype(str) == str(sample))
+        if not matches.size:
+            raise ValueError(f"No sample is named {sample!r}. The names are: {listing(names)}.")
+        if not isinstance(n_genes, int | np.integer) or n_genes < 1:
+            raise ValueError(f"n_genes is {n_genes!r}; it must be a whole number of 1 or more.")
+        evidence, row = self._evidence, matches[0]
+        drivers = evidence.drivers()
+        top = np.flatnonzero(drivers.genes[row] >= 0)[:n_genes]
+        genes, differences = drivers.genes[row, top], drivers.differences[row, top]
+        table = pd.DataFrame(
+            {
+                "direction": np.where(differences > 0, "up", "down"),
+                "difference": differences,
+                "share": drivers.shares[row, top],
+            },
+            index=pd.Index(evidence.genes[genes], name="gene"),
+        )
+        if evidence.symbols is not None:
+            table.insert(0, "gene_name", evidence.symbols[genes])
+        return table
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write a report as one HTML file that needs no network."""
+        from .._report import write_report
+
+        write_report(self, path)
+
+    def __repr__(self) -> str:
+        table, params = self.table, self.params
+        tally = table["verdict"].value_counts()
+        found = [count(tally.get("outlier", 0), "outlier")]
+        found += [count(tally["suspect"], "suspect")] if "suspect" in tally else []
+        found += [f"{tally['untested']:,} untested"] if "untested" in tally else []
+        lines = [
+            f"{', '.join(found)} among {count(len(table), 'sample')} ({params['method']}, alpha "
+            f"{params['alpha']:g}, {count(params['n_genes'], 'gene')}, "
+            f"threshold {self.threshold:.4g})"
+        ]
+        flagged = table[table["verdict"].isin(["outlier", "suspect"])]
+        flagged = flagged.sort_values(["verdict", "pvalue", "score"], ascending=[True, True, False])
+        width = max((len(str(name)) for name in flagged.index[:_MOST_PRINTED]), default=0)
+        for name, row in flagged.head(_MOST_PRINTED).iterrows():
+            pvalue = "" if np.isnan(row.pvalue) else f"p = {row.pvalue:.3f}  "
+            lines.append(f"  {name!s:{width}}  {row.verdict}  {pvalue}{row.reason}")
+        if len(flagged) > _MOST_PRINTED:
+            lines.append(f"  and {len(flagged) - _MOST_PRINTED:,} more in .table")
+        lines.append("Notes:")
+        lines += [
+            textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ")
+            for note in self.notes
+        ]
+        return "\n".join(map(printable, "\n".join(lines).split("\n")))

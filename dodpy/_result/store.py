@@ -1,0 +1,113 @@
+"""A Result as plain values and arrays, for `uns` and for R. Every past format must keep loading."""
+
+import base64
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._analysis.drivers import Drivers
+from .diagnostics import Evidence
+from .result import Result
+from .._utils.text import listing
+
+FORMAT_VERSION = 1
+# Not every version of anndata can store None, so these are left out while they are unset.
+_OPTIONAL = ("n_rotations", "gap", "block_size", "scale")
+_LISTS = ("groups", "covariates")
+_PICTURES = ("pca", "pca_shares", "delta", "delta_rows", "null")
+
+
+def pack(result: Result) -> dict[str, Any]:
+    """The stored form, which .h5ad and zarr can hold."""
+    evidence = result._evidence
+    drivers = evidence.drivers()
+    arrays = {name: getattr(evidence, name) for name in _PICTURES}
+    arrays |= {f"driver_{name}": values for name, values in vars(drivers).items()}
+    arrays["genes"] = _texts(evidence.genes)
+    if evidence.symbols is not None:
+        arrays["symbols"] = _texts(evidence.symbols)
+    params = {key: value for key, value in result.params.items() if value is not None}
+    if params["rng"] >= 2**63:
+        params["rng"] = str(params["rng"])
+    table = result.table.set_axis(pd.Index(_texts(result.table.index), dtype=object, name="sample"))
+    texts = [name for name, kind in table.dtypes.items() if kind.kind == "O"]
+    return {
+        "format_version": FORMAT_VERSION,
+        "params": params | {key: _texts(params[key]) for key in _LISTS},
+        "notes": _texts(result.notes),
+        "table": table.astype(dict.fromkeys(texts, object)),
+        "evidence": arrays,
+    }
+
+
+def unpack(stored: Mapping[str, Any]) -> Result:
+    """The Result that `pack` stored."""
+    if stored["format_version"] > FORMAT_VERSION:
+        raise ValueError(
+            f"This result has format {stored['format_version']}, and this dodpy reads up to "
+            f"{FORMAT_VERSION}. Upgrade dodpy."
+        )
+    arrays = {name: np.asarray(values) for name, values in stored["evidence"].items()}
+    drivers = Drivers(*(arrays[f"driver_{name}"] for name in ("genes", "differences", "shares")))
+    pictures = {name: arrays[name] for name in _PICTURES}
+    evidence = Evidence(
+        **pictures, genes=arrays["genes"], symbols=arrays.get("symbols"), source=drivers
+    )
+    params = {key: np.asarray(value).tolist() for key, value in stored["params"].items()}
+    params = params | {key: params.get(key) for key in _OPTIONAL} | {"rng": int(params["rng"])}
+    return Result(stored["table"].copy(), params, [str(note) for note in stored["notes"]], evidence)
+
+
+def as_result(source: Any, *, key: str = "dod") -> Result:
+    """The Result that :func:`dodpy.tl.dod` left in an AnnData's ``uns[key]``.
+
+    It works after the AnnData was saved and read back. A Result is returned as it is.
+    """
+    if isinstance(source, Result):
+        return source
+    if not hasattr(source, "uns"):
+        raise ValueError(f"Expected a Result or an AnnData, but found a {type(source).__name__}.")
+    found = [k for k, v in source.uns.items() if isinstance(v, Mapping) and "evidence" in v]
+    if key not in found:
+        remedy = f"Choose key= from: {listing(found)}." if found else "Run dodpy.tl.dod first."
+        raise ValueError(f"This AnnData has no dodpy result in uns[{key!r}]. {remedy}")
+    return unpack(source.uns[key])
+
+
+def dumps(result: Result) -> str:
+    """The stored form as text, exact to the last bit."""
+
+    def encode(value: Any) -> Any:
+        if isinstance(value, pd.DataFrame):
+            return {"frame": {name: c.to_numpy() for name, c in value.reset_index().items()}}
+        if isinstance(value, np.ndarray) and value.dtype == object:
+            return {"texts": value.tolist()}
+        if isinstance(value, np.ndarray):
+            data = base64.b64encode(value.tobytes()).decode()
+            return {"base64": data, "dtype": value.dtype.str, "shape": value.shape}
+        return value.item()
+
+    return json.dumps(pack(result), default=encode, separators=(",", ":"))
+
+
+def loads(text: str) -> Result:
+    """The Result that `dumps` wrote."""
+
+    def decode(value: dict[str, Any]) -> Any:
+        if "frame" in value:
+            return pd.DataFrame(value["frame"]).set_index("sample")
+        if "texts" in value:
+            return np.array(value["texts"], dtype=object)
+        if "base64" in value:
+            data = bytearray(base64.b64decode(value["base64"]))
+            return np.frombuffer(data, value["dtype"]).reshape(value["shape"])
+        return value
+
+    return unpack(json.loads(text, object_hook=decode))
+
+
+def _texts(values: Any) -> np.ndarray:
+    return np.array([str(value) for value in values], dtype=object)

@@ -1,5 +1,0 @@
-"""The HTML report."""
-
-from ._page import write_report
-
-__all__ = ["write_report"]
