@@ -9,12 +9,13 @@ from ._analysis.blocks import random_blocks
 from ._analysis.job import Job, Part
 from ._analysis.run import analyse_parts, analyse_whole
 from ._analysis.settings import STEPWISE, check_jobs, settle
-from ._result import Result
-from ._utils.parallel import Workers
+from ._notes import InputError
 from ._prepare.design import as_design
 from ._prepare.matrix import Matrix, as_matrix, transposition_warning
 from ._prepare.pipeline import make_plan
 from ._prepare.stream import by_rows
+from ._result import Result
+from ._utils.parallel import Workers
 
 
 def detect(
@@ -120,7 +121,7 @@ def detect_within(
     check_jobs(n_jobs)
     settings = settle(n, families=len(strata) if strata else 1, **options)
     if strata and (settings.procedure != STEPWISE or settings.block_size):
-        raise ValueError(
+        raise InputError(
             "Testing within cell types needs method 'dod' or 'dog', without blocks: only they can "
             "share the error rate among the types."
         )

@@ -17,9 +17,9 @@ import pandas as pd
 from scipy import sparse
 
 from ._detect import detect, detect_within
-from ._scores import scores
-from ._result.store import dumps, loads
 from ._prepare.matrix import Matrix, as_matrix, transposition_warning
+from ._result.store import dumps, loads
+from ._scores import scores
 
 # Raise it, here and in rwrapper/R/python.R, whenever a request or a reply changes its form.
 PROTOCOL = 1

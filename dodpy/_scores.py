@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ._analysis.settings import MOST_SCORED, refuse_size
-from ._utils.parallel import Workers
 from ._core.statistic import centre, score_gram, score_profiles
+from ._notes import InputError
 from ._prepare.census import take_census
 from ._prepare.gram import gram_sums
 from ._prepare.matrix import Matrix, as_matrix, transposition_warning
 from ._prepare.pipeline import check_gram
 from ._prepare.recipe import Recipe
 from ._prepare.stream import by_columns, densify
+from ._utils.parallel import Workers
 
 
 def scores(X: Any, *, statistic: str = "dod", metric: Any = "euclidean") -> pd.Series:
@@ -46,14 +47,14 @@ def scores(X: Any, *, statistic: str = "dod", metric: Any = "euclidean") -> pd.S
     's30'
     """
     if str(statistic).lower() not in ("dod", "dog"):
-        raise ValueError(f"statistic is {statistic!r}; choose 'dod' or 'dog'.")
+        raise InputError(f"statistic is {statistic!r}; choose 'dod' or 'dog'.")
     statistic = statistic.lower()
     if statistic == "dog" and metric != "euclidean":
-        raise ValueError("metric applies to statistic='dod' only; 'dog' uses inner products.")
+        raise InputError("metric applies to statistic='dod' only; 'dog' uses inner products.")
     matrix = as_matrix(X)
     n = len(matrix.samples)
     if n < 3:
-        raise ValueError(f"Too few samples: found {n}, and scores need at least 3 (the rows).")
+        raise InputError(f"Too few samples: found {n}, and scores need at least 3 (the rows).")
     refuse_size(n, MOST_SCORED, "scores")
     if transposed := transposition_warning(matrix):
         warnings.warn(transposed, UserWarning, stacklevel=2)
@@ -78,7 +79,7 @@ def _centred_gram(matrix: Matrix) -> np.ndarray:
 def _refuse_gaps(matrix: Matrix) -> None:
     census = take_census(matrix, np.zeros(len(matrix.samples), dtype=np.intp), Workers())
     if census.gaps:
-        raise ValueError(
+        raise InputError(
             f"X has missing values (NaN), {census.gaps:,} in all. Use detect, which handles them, "
             "or drop those genes."
         )
@@ -96,9 +97,9 @@ def _distances(matrix: Matrix, metric: Any) -> np.ndarray:
     try:
         distances = pdist(values - values.mean(axis=0), metric)
     except (ValueError, TypeError) as error:
-        raise ValueError(f"SciPy cannot use metric={metric!r} here: {error}") from error
+        raise InputError(f"SciPy cannot use metric={metric!r} here: {error}") from error
     if not np.isfinite(distances).all():
-        raise ValueError(
+        raise InputError(
             f"metric={metric!r} is undefined for some of the centred samples. Choose another, or "
             "pass your own distances with metric='precomputed'."
         )
@@ -116,4 +117,4 @@ def _checked_distances(values: np.ndarray) -> np.ndarray:
     else:
         check_gram(values)
         return (values + values.T) / 2
-    raise ValueError(f"A precomputed distance matrix must be {problem}.")
+    raise InputError(f"A precomputed distance matrix must be {problem}.")

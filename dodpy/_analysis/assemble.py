@@ -4,8 +4,8 @@ import pandas as pd
 
 from .. import __version__
 from .._result import Result
-from . import remarks
 from .._result.diagnostics import Evidence
+from . import remarks
 from .job import Job
 
 # Up to this many entries, driving genes are found at once and the Result holds no data.

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .._detect import detect_within
-from .._result import Result
-from .._utils.text import count, listing
-from .._utils.parallel import Workers
+from .._notes import InputError
 from .._prepare.labels import as_columns, encode
 from .._prepare.matrix import Matrix
 from .._prepare.pseudobulk import half_sums, pool
 from .._prepare.recognise import recognise
 from .._prepare.stream import probe
+from .._result import Result
+from .._utils.parallel import Workers
+from .._utils.text import count, listing
 from .job import Part
 from .settings import check_jobs, settle
 
@@ -31,13 +32,13 @@ def detect_cells(
 ) -> tuple[Result, np.ndarray]:
     """The result for the samples, and each cell's row in its table (-1 for none)."""
     if not isinstance(min_cells, Integral) or min_cells < 1:
-        raise ValueError(f"min_cells is {min_cells!r}; it must be a whole number of 1 or more.")
+        raise InputError(f"min_cells is {min_cells!r}; it must be a whole number of 1 or more.")
     keys = as_columns(cells, sample_key, "sample_key", [])
     if cell_type_key is not None:
         keys = pd.concat([keys, as_columns(cells, cell_type_key, "cell_type_key", [])], axis=1)
     codes, labels = encode(keys)
     if len(set(labels)) < len(labels):
-        raise ValueError(f"Different values of {listing(keys.columns)} read the same. Rename them.")
+        raise InputError(f"Different values of {listing(keys.columns)} read the same. Rename them.")
     firsts = np.flatnonzero(codes >= 0)[np.unique(codes[codes >= 0], return_index=True)[1]]
     names = pd.Index(labels, dtype=object)
     per_sample = {
@@ -51,7 +52,7 @@ def detect_cells(
 
     halves, sizes = half_sums(cells, codes, Workers(options["n_jobs"]))
     if not np.isfinite(halves).all():
-        raise ValueError("The cells have missing or infinite values, which cannot be summed.")
+        raise InputError("The cells have missing or infinite values, which cannot be summed.")
     notes.insert(
         0,
         f"{count(int(sizes.sum()), 'cell')} were {'summed' if counts else 'averaged'} into "
@@ -95,7 +96,7 @@ def _per_sample(
         levels = pd.factorize(column)[0]
         mixed = np.unique(codes[used][levels[used] != levels[firsts][codes[used]]])
         if mixed.size:
-            raise ValueError(
+            raise InputError(
                 f"{name} must have one value in each sample, but has several in "
                 f"{listing(names[mixed])}. Use a sample_key that tells those apart, or pass cell "
                 "types as cell_type_key."
@@ -105,7 +106,7 @@ def _per_sample(
 
 def _are_counts(cells: Matrix, transform: str) -> tuple[bool, list[str]]:
     if transform not in ("auto", "counts", "none"):
-        raise ValueError(
+        raise InputError(
             f"transform is {transform!r}; with sample_key choose 'counts' (sum the cells), 'none' "
             "(average them) or 'auto'."
         )

@@ -12,6 +12,7 @@ from .._core.outcome import Outcome
 from .._core.residuals import column_basis, residual_gram
 from .._core.rotation import Rotator
 from .._core.stepwise import SUSPECT_LEVEL, Rules, stepwise
+from .._notes import InputError
 from .._prepare.design import Design
 from .._prepare.pipeline import Plan, Prepared
 from .settings import CLUSTERING, FAMILY_WISE, STEPWISE, Settings
@@ -38,7 +39,7 @@ def run_procedure(
         return stepwise(cohort, rules, rotator)
     gram = residual_gram(cohort.gram, column_basis(cohort.design))
     if np.trace(gram) <= 1e-14 * np.trace(cohort.gram):
-        raise ValueError("There is no variation once groups and covariates are accounted for.")
+        raise InputError("There is no variation once groups and covariates are accounted for.")
     if settings.procedure == CLUSTERING:
         gap = paper.gap_threshold(statistic, len(gram), prepared.n_genes, cast(float, settings.gap))
         return paper.by_clustering(gram, statistic, alpha=alpha, gap=gap)

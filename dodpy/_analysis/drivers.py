@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from .._core.effects import coefficients, fit_weights
-from .._utils.parallel import Workers
+from .._notes import InputError
 from .._prepare.pipeline import Prepared
 from .._prepare.stream import Sums, fold
+from .._utils.parallel import Workers
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def find_drivers(prepared: Prepared, out: np.ndarray, most: int, workers: Worker
 
     sums = fold(prepared.matrix, block_top, workers, partial(_merge, most))
     if not np.allclose(sums["lengths"], prepared.lengths, rtol=1e-6, atol=0):
-        raise ValueError(
+        raise InputError(
             "The matrix has changed since detect read it, so the driving genes cannot be found. "
             "Run detect again, on a copy if you go on to change the data in place."
         )

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.parallel import Workers
 from .._core.rotation import Rotator
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
 from .._prepare.pipeline import Plan, Prepared, prepare
 from .._prepare.stream import load_rows
+from .._utils.parallel import Workers
 from .cohort import Tested, run_procedure, tabulate
 from .settings import MOST_EXACT, STEPWISE, Settings
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from .._utils.text import count, listing
 from .._core.residuals import column_basis, residual_gram
 from .._core.stepwise import SUSPECT_LEVEL
 from .._core.structure import copies, plain_clusters
+from .._utils.text import count, listing
 from .cohort import Tested
 from .settings import CLUSTERING, FAMILY_WISE, POOLED, STEPWISE, Settings
 

@@ -6,20 +6,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .._utils.progress import progress
-from .._result import Result
-from .._core.outcome import Untestable
-from .._utils.parallel import single_threaded_blas
 from .._core.residuals import column_basis, residual_gram
 from .._core.rotation import Rotator
 from .._core.statistic import score_gram
+from .._notes import Untestable
 from .._prepare.design import Design
 from .._prepare.pipeline import Prepared
 from .._prepare.stream import by_rows
+from .._result import Result
+from .._result.diagnostics import Evidence, picture, thin
+from .._utils.parallel import single_threaded_blas
+from .._utils.progress import progress
 from . import remarks
 from .assemble import join_tables, make_result
 from .drivers import Drivers, find_drivers
-from .._result.diagnostics import Evidence, picture, thin
 from .job import Job, Part
 from .settings import STEPWISE
 

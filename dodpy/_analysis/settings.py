@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._core.stepwise import SMALL
+from .._notes import InputError
 
 METHODS = ("dod", "dog", "dod1", "dod2", "dod3", "dog1", "dog2", "dog3")
 STEPWISE, CLUSTERING, POOLED, FAMILY_WISE = "", "1", "2", "3"
@@ -49,24 +50,24 @@ def settle(
 ) -> Settings:
     """Check the settings for `n` samples, which fall into `families` that share the error rate."""
     if not isinstance(method, str) or method.lower() not in METHODS:
-        raise ValueError(f"method is {method!r}; choose one of {', '.join(METHODS)}.")
+        raise InputError(f"method is {method!r}; choose one of {', '.join(METHODS)}.")
     method = method.lower()
     statistic, procedure = method[:3], method[3:]
     if n < MIN_SAMPLES:
-        raise ValueError(
+        raise InputError(
             f"Too few samples: found {n}, and at least {MIN_SAMPLES} are needed. Samples are the "
             "rows of the matrix."
         )
     alpha = _ALPHAS[procedure] if alpha is None else alpha
     top = 0.5 if procedure == CLUSTERING else 1
     if not _is(alpha, Real) or not 0 < alpha < top:
-        raise ValueError(f"alpha is {alpha!r}; for {method} it must be above 0 and below {top}.")
+        raise InputError(f"alpha is {alpha!r}; for {method} it must be above 0 and below {top}.")
 
     if procedure == CLUSTERING:
         _unused("n_rotations", n_rotations, method, "it makes no rotations")
         gap = 0.1 if gap is None else gap
         if not _is(gap, Real) or not 0 <= gap < math.inf:
-            raise ValueError(
+            raise InputError(
                 f"gap is {gap!r}; it must be a number of 0 or more (the paper's: 0.1)."
             )
     else:
@@ -85,7 +86,7 @@ def settle(
 def refuse_size(n: int, most: int, what: str) -> None:
     """Raise if n x n matrices are out of reach."""
     if n > most:
-        raise ValueError(
+        raise InputError(
             f"{n:,} samples are too many for {what}, which works on n x n matrices (the limit is "
             f"{most:,}). Use detect with method='dod', which tests large cohorts in blocks. If the "
             "rows are genes, transpose the matrix; if they are cells, use tl.dod with sample_key."
@@ -94,7 +95,7 @@ def refuse_size(n: int, most: int, what: str) -> None:
 
 def check_jobs(n_jobs: int | None) -> None:
     if n_jobs is not None and (not _is(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs is {n_jobs!r}; give a number of threads, or None for all cores.")
+        raise InputError(f"n_jobs is {n_jobs!r}; give a number of threads, or None for all cores.")
 
 
 def as_seed(rng: Any) -> int:
@@ -105,7 +106,7 @@ def as_seed(rng: Any) -> int:
         return int(rng.randint(2**31 - 1))
     if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(rng).integers(2**31 - 1))
-    raise ValueError(f"rng is {rng!r}; give a whole number of 0 or more, a Generator or None.")
+    raise InputError(f"rng is {rng!r}; give a whole number of 0 or more, a Generator or None.")
 
 
 def _rotations(n: int, procedure: str, alpha: float, given: int | None) -> int:
@@ -113,10 +114,10 @@ def _rotations(n: int, procedure: str, alpha: float, given: int | None) -> int:
         return max(999 if n <= SMALL else 199, math.ceil(10 / alpha - 1e-9) - 1)
     given = 300 if given is None else given
     if not _is(given, Integral) or given < 1:
-        raise ValueError(f"n_rotations is {given!r}; it must be a whole number of 1 or more.")
+        raise InputError(f"n_rotations is {given!r}; it must be a whole number of 1 or more.")
     needed = math.ceil((1 / alpha - 1) / (n if procedure == POOLED else 1) - 1e-9)
     if given < needed:
-        raise ValueError(
+        raise InputError(
             f"Too few rotations: with n_rotations={given} no p-value can reach alpha={alpha:g}. "
             f"Use at least {needed:,}, or a larger alpha."
         )
@@ -127,14 +128,14 @@ def _block_size(n: int, given: int | None) -> int | None:
     if given is None:
         return BLOCK_SIZE if n > MOST_EXACT else None
     if not _is(given, Integral) or given < MIN_BLOCK_SIZE:
-        raise ValueError(f"block_size is {given!r}; it must be at least {MIN_BLOCK_SIZE}.")
+        raise InputError(f"block_size is {given!r}; it must be at least {MIN_BLOCK_SIZE}.")
     refuse_size(min(n, given), MOST_ROTATED, "one block")
     return int(given) if given < n else None
 
 
 def _unused(name: str, value: Any, method: str, why: str) -> None:
     if value is not None:
-        raise ValueError(f"{name} does not apply to {method}: {why}. Leave it out.")
+        raise InputError(f"{name} does not apply to {method}: {why}. Leave it out.")
 
 
 def _is(value: Any, kind: type) -> bool:

@@ -4,6 +4,8 @@ import argparse
 import sys
 from importlib import import_module
 
+from .._notes import InputError
+
 SUITES = {
     "speed": "the cost of a rotation and of a whole call",
     "errors": "false alarms and power on simulated data",
@@ -31,9 +33,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     suites = args.suites or ["speed", "errors", *["real"] * bool(args.data)]
     if unknown := [name for name in suites if name not in SUITES]:
-        raise ValueError(f"No suite {unknown[0]!r}. Choose from: {', '.join(SUITES)}.")
+        raise InputError(f"No suite {unknown[0]!r}. Choose from: {', '.join(SUITES)}.")
     if "real" in suites and not args.data:
-        raise ValueError("The suite real needs --data FOLDER; docs/developing.md has its layout.")
+        raise InputError("The suite real needs --data FOLDER; docs/developing.md has its layout.")
     for name in suites:
         print(f"Measuring {SUITES[name]}...", file=sys.stderr)
         options = {"data": args.data} if name == "real" else {}

@@ -10,6 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
+from .._notes import InputError
+
 _OTHER_PACKERS = (".bz2", ".xz", ".zip", ".zst")
 
 
@@ -25,7 +27,7 @@ def check_destinations(files: Mapping[str, str], inputs: Sequence[Path], on_stdo
             path = Path(os.path.expanduser(given))  # noqa: PTH111 - Path's raises on '~x.tsv'
             identity = _identity(path)
             if identity in taken and not path.is_char_device():
-                raise ValueError(
+                raise InputError(
                     f"{flag} {given} would overwrite {taken[identity]}. Choose another name."
                 )
             taken[identity] = f"the file of {flag}"
@@ -44,15 +46,15 @@ def _identity(path: Path) -> object:
 
 def _check_writable(flag: str, given: str, path: Path) -> None:
     if given in ("", "-") or given.endswith(("/", os.sep)) or path.is_dir():
-        raise ValueError(f"{flag} needs the name of a file, and {given!r} is none.")
+        raise InputError(f"{flag} needs the name of a file, and {given!r} is none.")
     if path.suffix.lower() in _OTHER_PACKERS:
-        raise ValueError(f"{flag} {given}: only gzip is written. End the name in .gz.")
+        raise InputError(f"{flag} {given}: only gzip is written. End the name in .gz.")
     if path.exists() and not os.access(path, os.W_OK):
-        raise ValueError(f"{flag} {given} is read-only. Choose another name.")
+        raise InputError(f"{flag} {given} is read-only. Choose another name.")
     if path.is_file() or not path.exists():
         folder = path.resolve().parent
         if not folder.is_dir():
-            raise ValueError(f"{flag} {given}: the folder {folder} does not exist. Make it first.")
+            raise InputError(f"{flag} {given}: the folder {folder} does not exist. Make it first.")
         tempfile.TemporaryFile(dir=folder).close()
 
 
@@ -64,7 +66,7 @@ def writing(flag: str, path: str) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise ValueError(f"Cannot write {flag} {path}: {error.strerror or error}.") from error
+        raise InputError(f"Cannot write {flag} {path}: {error.strerror or error}.") from error
 
 
 def kind_of(path: str | Path) -> str:

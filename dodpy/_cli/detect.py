@@ -2,6 +2,7 @@
 
 import argparse
 
+from .._notes import InputError
 from .input import add_input_arguments, input_files, load
 from .outputs import add_output_arguments, check_outputs, deliver
 from .shell import TEST_OPTIONS, shell_messages
@@ -96,9 +97,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_options(args: argparse.Namespace) -> None:
     if args.seed < 0:
-        raise ValueError(f"--seed is {args.seed}; give a whole number of 0 or more.")
+        raise InputError(f"--seed is {args.seed}; give a whole number of 0 or more.")
     if args.n_jobs == 0:
-        raise ValueError("--n-jobs is 0; give a number of threads, or leave it out for all cores.")
+        raise InputError("--n-jobs is 0; give a number of threads, or leave it out for all cores.")
     for flag, value in (("--cell-type-key", args.cell_type_key), ("--min-cells", args.min_cells)):
         if value is not None and args.sample_key is None:
-            raise ValueError(f"{flag} needs --sample-key, the column of each cell's sample.")
+            raise InputError(f"{flag} needs --sample-key, the column of each cell's sample.")

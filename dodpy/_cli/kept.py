@@ -9,10 +9,10 @@ import h5py
 import numpy as np
 import pandas as pd
 
+from .._prepare.stream import densify
 from .._result import Result
 from .._utils.text import count, listing
 from ..io._matrix import repeated_names_allowed
-from .._prepare.stream import densify
 from .destinations import kind_of, open_text, separator_of
 from .table import looks_like_formula
 

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._notes import InputError
 from .destinations import check_destinations, kind_of, writing
 
 if TYPE_CHECKING:
@@ -42,15 +43,15 @@ def check_outputs(
     on_stdout = args.output == _STDOUT or (piped_table and args.output is None)
     check_destinations(files, inputs, on_stdout)
     if "--output" in files and kind_of(args.output) in _NOT_TABLES:
-        raise ValueError(f"--output {args.output} would hold text. End its name in .tsv or .csv.")
+        raise InputError(f"--output {args.output} would hold text. End its name in .tsv or .csv.")
     if args.multiqc and not args.multiqc.endswith("_mqc.json"):
-        raise ValueError(
+        raise InputError(
             f"MultiQC would not find {args.multiqc}. End its name in _mqc.json, as in "
             "dodpy_mqc.json."
         )
     matrix = args.without_outliers
     if matrix and (kind_of(matrix) not in _MATRIX_KINDS or matrix.lower().endswith(".h5ad.gz")):
-        raise ValueError(
+        raise InputError(
             f"Cannot tell a format from --without-outliers {matrix}. End its name in .tsv or .csv "
             "(with .gz if you like), or in .h5ad."
         )
@@ -101,8 +102,8 @@ def _write_files(
     say: Callable[[str], None],
 ) -> None:
     """No file is put in place until all have been written."""
-    from .._utils.files import whole_file
     from .._report.page import render
+    from .._utils.files import whole_file
     from .destinations import open_text, separator_of
     from .kept import write_kept
     from .summaries import multiqc_text, summary_text

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from .._notes import InputError
 from .._utils.text import printable
 from .input import READER_OPTIONS
 
@@ -64,7 +65,7 @@ def shell_messages() -> Iterator[Callable[[str], None]]:
         try:
             yield say
         except ValueError as error:
-            raise ValueError(_explained(error)) from error
+            raise InputError(_explained(error)) from error
 
 
 def _fitted(line: str) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._report.paths import without_folders
+from .._report.verdict import certainty, headline
 from .._result import Result
 from .._utils.text import printable
 from ..pl._words import VERDICTS
-from .._report.paths import without_folders
-from .._report.verdict import certainty, headline
 
 FORMAT_VERSION = 1
 _MULTIQC_COLUMNS: dict[str, dict[str, Any]] = {

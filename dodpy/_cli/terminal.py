@@ -6,10 +6,10 @@ import textwrap
 import numpy as np
 import pandas as pd
 
+from .._report.verdict import headline
 from .._result import Result
 from .._utils.text import listing, printable
 from ..pl._words import by_concern, short_names
-from .._report.verdict import headline
 
 _MOST_ROWS, _FEWEST_ROWS, _OK_ROWS = 25, 8, 3
 _NARROWEST_REASON = 24

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from .._analysis.settings import MIN_SAMPLES, MOST_ROTATED, refuse_size
-from .._utils.text import listing
+from .._notes import InputError
 from .._prepare import dense
 from .._prepare.design import as_design
 from .._prepare.matrix import as_matrix, transposition_warning
+from .._utils.text import listing
 from . import bridge
 from .competitors import catalogue
 
@@ -37,7 +38,7 @@ class Cohort:
         """Run a method, of Python's or R's, on each group that is large enough."""
         groups = {label: rows for label, rows in self._groups.items() if len(rows) >= MIN_SAMPLES}
         if not groups:
-            raise ValueError(f"It needs a group of at least {MIN_SAMPLES} samples.")
+            raise InputError(f"It needs a group of at least {MIN_SAMPLES} samples.")
         flags, tested = np.zeros((2, len(self.samples)), dtype=bool)
         remarks = ["run on each group by itself."] if len(self._groups) > 1 else []
         for label, rows in groups.items():
@@ -45,7 +46,7 @@ class Cohort:
             try:
                 flags[self._rows[rows]], warnings = _flag(method, self._values[rows], seed)
             except ValueError as error:
-                raise ValueError(f"{where}{error}") from error
+                raise InputError(f"{where}{error}") from error
             tested[self._rows[rows]] = True
             remarks += [f"{where}R warned: {warning}" for warning in warnings]
         if not tested.all():

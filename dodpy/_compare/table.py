@@ -10,11 +10,12 @@ import pandas as pd
 
 from .._analysis.settings import METHODS, as_seed, check_jobs
 from .._detect import detect
+from .._notes import InputError
 from .._utils.progress import progress
 from .._utils.text import listing
 from . import bridge
-from .competitors import catalogue
 from .by_group import Cohort, Verdicts
+from .competitors import catalogue
 
 _USUAL = ("dod", "dod1", "dod2", "dod3", *catalogue.NAMES)
 _KNOWN = (*METHODS, *catalogue.NAMES, *bridge.NAMES)
@@ -92,7 +93,7 @@ def _choose(methods: str | Iterable[str] | None) -> tuple[list[str], bool]:
     unknown = [repr(name) for name in names if name not in _KNOWN]
     if unknown or not names:
         found = f"No method is called {listing(unknown)}" if unknown else "methods is empty"
-        raise ValueError(f"{found}. Choose among {', '.join(_KNOWN)}; or give 'all' by itself.")
+        raise InputError(f"{found}. Choose among {', '.join(_KNOWN)}; or give 'all' by itself.")
     return names, True
 
 
@@ -126,12 +127,12 @@ def _run(
                 seconds[name] = time.perf_counter() - start
             except ValueError as error:
                 if insist:
-                    raise ValueError(f"{name} could not run. {error}") from error
+                    raise InputError(f"{name} could not run. {error}") from error
                 remarks = [f"left out. {error}"]
             for remark in remarks:
                 concerns.setdefault(remark, []).append(name)
             bar.update()
     notes = [f"{', '.join(names)}: {remark}" for remark, names in concerns.items()]
     if not flags:
-        raise ValueError(f"No method could run. {' '.join(notes)}")
+        raise InputError(f"No method could run. {' '.join(notes)}")
     return flags, seconds, notes

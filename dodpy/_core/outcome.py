@@ -24,7 +24,3 @@ class Outcome:
     """Whether the last removal allowed was still an outlier."""
     uneven: bool = False
     """Whether samples were judged against the cohort's own scatter in noise levels."""
-
-
-class Untestable(ValueError):
-    """A cohort holds too little for any test. Among several cohorts, the others go on."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtrc
 
+from .._notes import Untestable
 from .comparison import Comparison, RotatedResiduals
-from .outcome import Outcome, Untestable
+from .outcome import Outcome
 from .points import Points, residual_points
 from .residuals import FREE, ResidualSpace, column_basis, freedom
 from .rotation import Rotator, exceedances, pvalues

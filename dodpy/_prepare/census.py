@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from .._notes import InputError
 from .._utils.parallel import Workers
 from .matrix import Matrix
 from .missing import well_observed
@@ -31,12 +32,12 @@ def take_census(matrix: Matrix, groups: np.ndarray, workers: Workers) -> Census:
     """Read the matrix once. Raises for an infinite value."""
     sums = fold(matrix, partial(_survey, groups), workers)
     if sums["infinite"]:
-        raise ValueError(
+        raise InputError(
             f"X has infinite values, for example at {place(matrix, sums['infinite'][0])}. They "
             "often come from log(0): pass the unlogged data, or set them to NaN."
         )
     if not sums["genes"]:
-        raise ValueError("Every gene is missing in most samples, so there is nothing to compare.")
+        raise InputError("Every gene is missing in most samples, so there is nothing to compare.")
     gene_means = np.zeros(len(matrix.genes))
     for columns, means in sums["means"]:
         gene_means[columns] = means

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils.text import count, listing
 from .._core.residuals import FREE, column_basis, freedom
+from .._notes import InputError
+from .._utils.text import count, listing
 from .labels import as_columns, encode
 from .matrix import Matrix
 
@@ -83,7 +84,7 @@ def as_design(matrix: Matrix, groups: Any = None, covariates: Any = None) -> Des
         return Design(np.zeros(n, dtype=np.intp), table, notes=notes)
     codes, labels = encode(factors)
     if not labels:
-        raise ValueError("No sample has a group label. Check the groups, or leave them out.")
+        raise InputError("No sample has a group label. Check the groups, or leave them out.")
     sizes = np.bincount(codes[codes >= 0])
     described = listing((f"{label} ({size})" for label, size in zip(labels, sizes, strict=True)), 8)
     notes.append(f"Each sample was compared with its own group: {described}.")
@@ -97,7 +98,7 @@ def _typed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         if column.dtype.kind in "iuf":
             typed[name] = values = column.astype(np.float64)
             if np.isinf(values).any():
-                raise ValueError(f"The covariate {name} has infinite values. Correct them.")
+                raise InputError(f"The covariate {name} has infinite values. Correct them.")
             label_like = (
                 2 < values.nunique() <= len(values) / 2 and (values.dropna() % 1 == 0).all()
             )

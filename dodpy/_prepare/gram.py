@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from .._core.outcome import Untestable
-from .._utils.parallel import Workers
 from .._core.residuals import FREE, freedom
+from .._notes import Untestable
+from .._utils.parallel import Workers
 from .counts import Counts
 from .matrix import Matrix
 from .missing import gram_correction, overlap_sums

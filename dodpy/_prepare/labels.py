@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._notes import InputError
 from .._utils.text import count, listing
 from .matrix import Matrix
 
@@ -50,14 +51,14 @@ def as_columns(matrix: Matrix, given: Any, what: str, notes: list[str]) -> pd.Da
         table = _match(matrix, given, what, notes)
     elif not isinstance(given, Sized) or len(given) != n:
         found = count(len(given), "value") if isinstance(given, Sized) else repr(given)
-        raise ValueError(f"{what} needs one value for each of the {n} samples, but is {found}.")
+        raise InputError(f"{what} needs one value for each of the {n} samples, but is {found}.")
     else:
         table = pd.DataFrame(given).reset_index(drop=True)
         width = table.shape[1]
         table.columns = [what] if width == 1 else [f"{what}[{j}]" for j in range(width)]
     table = table.reset_index(drop=True).rename(columns=str)
     if not table.columns.is_unique:
-        raise ValueError(f"{what} names a column twice: {listing(table.columns)}.")
+        raise InputError(f"{what} names a column twice: {listing(table.columns)}.")
     return table.apply(_blanks_as_missing)
 
 
@@ -80,14 +81,14 @@ def _names_columns(given: Any, matrix: Matrix) -> bool:
 
 def _from_obs(matrix: Matrix, names: list[str], what: str) -> pd.DataFrame:
     if matrix.obs is None:
-        raise ValueError(
+        raise InputError(
             f"{what}={names[0]!r} names a column, which needs an AnnData. With a DataFrame or an "
             "array, pass the labels themselves."
         )
     absent = [name for name in names if name not in matrix.obs.columns]
     if absent:
         have = listing(matrix.obs.columns, 20)
-        raise ValueError(
+        raise InputError(
             f"{what}: the samples have no column {listing(map(repr, absent))}. "
             + (f"Their columns are: {have}." if have else "They have none; give a sample sheet.")
         )
@@ -100,7 +101,7 @@ def _match(matrix: Matrix, table: pd.DataFrame, what: str, notes: list[str]) -> 
         return table
     names = table.index.to_flat_index().astype(str)
     if not names.is_unique:
-        raise ValueError(
+        raise InputError(
             f"{what} lists these more than once: {listing(names[names.duplicated()])}."
         )
     positions = names.get_indexer(samples.astype(str))
@@ -111,7 +112,7 @@ def _match(matrix: Matrix, table: pd.DataFrame, what: str, notes: list[str]) -> 
         return table
     absent, unused = samples[positions < 0], names.difference(samples.astype(str), sort=False)
     if len(unused):
-        raise ValueError(
+        raise InputError(
             f"{what} is matched to the samples by name, but lacks {listing(absent)} and has "
             f"{listing(unused)} instead. Index it by sample name, or pass its .to_numpy() to go "
             "by position."

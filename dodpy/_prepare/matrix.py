@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._notes import InputError
+from .._utils import provenance
 from .._utils.text import count, listing
 
 _GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}|FBgn\d|WBGene\d|AT[1-5]G\d{5}|ILMN_\d|cg\d{8}|.*_at$")
@@ -70,12 +72,12 @@ def as_matrix(data: Any, *, layer: str | None = None, unique: bool = True) -> Ma
     if is_anndata(data):
         matrix = _from_anndata(data, layer)
     elif layer is not None:
-        raise ValueError(f"layer={layer!r} needs an AnnData, but X is a {type(data).__name__}.")
+        raise InputError(f"layer={layer!r} needs an AnnData, but X is a {type(data).__name__}.")
     elif isinstance(data, str | os.PathLike):
-        raise ValueError(f"X is the path {str(data)!r}. Load it first: dodpy.read(path).")
+        raise InputError(f"X is the path {str(data)!r}. Load it first: dodpy.read(path).")
     elif isinstance(data, pd.DataFrame):
         if data.index.nlevels > 1:
-            raise ValueError("X has a MultiIndex. Give each sample a single name.")
+            raise InputError("X has a MultiIndex. Give each sample a single name.")
         matrix = Matrix(_frame_values(data), data.index, data.columns.to_flat_index())
     else:
         values = _array_values(data)
@@ -84,12 +86,12 @@ def as_matrix(data: Any, *, layer: str | None = None, unique: bool = True) -> Ma
         )
     if unique and not matrix.samples.is_unique:
         repeated = matrix.samples[matrix.samples.duplicated()].unique()
-        raise ValueError(
+        raise InputError(
             f"Sample names must be unique, but these repeat: {listing(repeated)}. Rename them, or "
             "transpose the matrix if they are genes (it must be samples x genes)."
         )
     if not len(matrix.genes):
-        raise ValueError("X has no genes (columns).")
+        raise InputError("X has no genes (columns).")
     return matrix
 
 
@@ -113,11 +115,10 @@ def transposition_warning(matrix: Matrix) -> str | None:
 
 def _from_anndata(adata: Any, layer: str | None) -> Matrix:
     if layer is not None and layer not in adata.layers:
-        raise ValueError(f"No layer {layer!r}. The layers are: {listing(adata.layers) or 'none'}.")
+        raise InputError(f"No layer {layer!r}. The layers are: {listing(adata.layers) or 'none'}.")
     values = adata.X if layer is None else adata.layers[layer]
     if values is None:
-        raise ValueError(f"This AnnData has no X. Choose a layer: {listing(adata.layers)}.")
-    origin = adata.uns.get("dodpy_read", {})
+        raise InputError(f"This AnnData has no X. Choose a layer: {listing(adata.layers)}.")
     symbols = next((adata.var[c] for c in ("gene_name", "gene_symbols") if c in adata.var), None)
     return Matrix(
         _array_values(values),
@@ -125,8 +126,9 @@ def _from_anndata(adata: Any, layer: str | None) -> Matrix:
         adata.var_names,
         obs=adata.obs,
         symbols=None if symbols is None else symbols.astype(object).fillna("").to_numpy(str),
-        holds=origin.get("values"),
-        notes=[str(note) for note in origin.get("notes", [])],
+        holds=provenance.measure(adata),
+        notes=[note.text for note in provenance.reader_notes(adata)],
+        oriented=provenance.orientation_is_known(adata),
     )
 
 
@@ -138,7 +140,7 @@ def _frame_values(frame: pd.DataFrame) -> np.ndarray:
         suspects = (j for j, kind in enumerate(dtypes) if kind in odd)
         text = [frame.columns[j] for j in suspects if not _all_numbers(frame.iloc[:, j])]
         if text:
-            raise ValueError(
+            raise InputError(
                 f"X must hold numbers only, but found text in {count(len(text), 'column')}"
                 f": {listing(text)}. Drop them, make names the index, or pass labels as groups=."
             )
@@ -161,13 +163,13 @@ def _array_values(data: Any) -> Any:
         try:
             data = np.asarray(data)
         except ValueError as error:
-            raise ValueError("The rows of X differ in length; it must be a matrix.") from error
+            raise InputError("The rows of X differ in length; it must be a matrix.") from error
     if len(data.shape) != 2:
-        raise ValueError(f"X must be a matrix of samples x genes, but has shape {data.shape}.")
+        raise InputError(f"X must be a matrix of samples x genes, but has shape {data.shape}.")
     if data.dtype == object:
         return _frame_values(pd.DataFrame(data))
     if data.dtype.kind not in "biuf":
-        raise ValueError(f"X must hold real numbers, not text or other values ({data.dtype}).")
+        raise InputError(f"X must hold real numbers, not text or other values ({data.dtype}).")
     if is_dask(data) and np.isnan(data.shape).any():
-        raise ValueError("The Dask array's shape is unknown. Call compute_chunk_sizes() first.")
+        raise InputError("The Dask array's shape is unknown. Call compute_chunk_sizes() first.")
     return data

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils.text import count
-from .._core.outcome import Untestable
-from .._utils.parallel import Workers
 from .._core.residuals import column_basis
 from .._core.stepwise import Cohort
+from .._notes import InputError, Untestable
+from .._utils.parallel import Workers
+from .._utils.text import count
 from .allowances import allow, depth_slack
 from .census import Census, place, take_census
 from .design import Design, as_design
@@ -56,9 +56,9 @@ class Prepared:
 def make_plan(matrix: Matrix, transform: str, scale: str | None) -> Plan:
     """Check the two options, and settle "auto" from a sample of the values."""
     if transform not in TRANSFORMS:
-        raise ValueError(f"transform is {transform!r}; choose one of {', '.join(TRANSFORMS)}.")
+        raise InputError(f"transform is {transform!r}; choose one of {', '.join(TRANSFORMS)}.")
     if scale is not None and scale not in SCALES:
-        raise ValueError(f"scale is {scale!r}; choose None, 'sd' or 'mad'.")
+        raise InputError(f"scale is {scale!r}; choose None, 'sd' or 'mad'.")
     values = probe(matrix)
     note = "The values were used as they are." if transform == "none" else ""
     if transform == "auto":
@@ -114,7 +114,7 @@ def prepare(
 def check_gram(gram: np.ndarray) -> None:
     """Raise if a Gram matrix overflowed, or holds nothing."""
     if not np.isfinite(gram).all():
-        raise ValueError("The values are too large to square (over about 1e150). Rescale them.")
+        raise InputError("The values are too large to square (over about 1e150). Rescale them.")
     if not gram.any():
         raise Untestable(
             "There is no variation at all: every sample is identical, or all differences are below "
@@ -130,7 +130,7 @@ def _screen(
     if plan.transform not in ("counts", "log"):
         return reasons, np.zeros(len(reasons), dtype=bool)
     if census.negative:
-        raise ValueError(
+        raise InputError(
             f"transform='{plan.transform}' needs values of zero or more, but the one at "
             f"{place(matrix, census.negative)} is negative. Correct it, or pass transform='none'."
         )

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._utils.progress import progress
 from .._utils.parallel import Workers
+from .._utils.progress import progress
 from .matrix import Matrix, is_dask
 from .stream import DASK_ENTRIES, densify
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._utils.progress import progress
 from .._utils.parallel import Workers
+from .._utils.progress import progress
 from .matrix import Matrix, is_dask
 
 BLOCK_ENTRIES = 1 << 20

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from .._core.stepwise import SUSPECT_LEVEL
 from .._result import Result
 from .._utils.text import count, listing
-from .._core.stepwise import SUSPECT_LEVEL
 from ..pl._words import is_stepwise, parts_of
 from .verdict import inseparable
 

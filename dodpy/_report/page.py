@@ -5,12 +5,12 @@ import hashlib
 import os
 from importlib.resources import files
 
-from .._utils.files import whole_file
 from .._result import Result
 from .._result.store import as_result
+from .._utils.files import whole_file
 from .._utils.text import printable
 from ..pl._words import units_of
-from . import _verdict as verdict
+from . import verdict
 from .figures import figures
 from .methods import REFERENCE, methods_paragraph, settings
 from .paths import without_folders

@@ -2,9 +2,9 @@
 
 import re
 
+from .._core.stepwise import SUSPECT_LEVEL
 from .._result import Result
 from .._utils.text import count, listing
-from .._core.stepwise import SUSPECT_LEVEL
 from ..pl._words import by_concern, is_stepwise
 
 # The notes that bear on the verdict as a whole, which a reader must not have to look for.

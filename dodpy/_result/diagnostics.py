@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.structure import principal_components
 from .._analysis.drivers import Drivers
+from .._core.structure import principal_components
+from .._notes import InputError
 
 MOST_IN_HEATMAP = 300
 MOST_IN_NULL = 1000
@@ -33,7 +34,7 @@ class Evidence:
     def drivers(self) -> Drivers:
         """The drivers, whose positions refer to `genes`."""
         if self.source is None:
-            raise ValueError("This result was stored without its driving genes.")
+            raise InputError("This result was stored without its driving genes.")
         if not isinstance(self.source, Drivers):
             found = self.source()
             used = np.unique(found.genes[found.genes >= 0])

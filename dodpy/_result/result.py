@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .diagnostics import Evidence
+from .._notes import InputError
 from .._utils.text import count, listing, printable
+from .diagnostics import Evidence
 
 _MOST_PRINTED = 15
 
@@ -76,9 +77,9 @@ class Result:
         names = self.table.index
         matches = np.flatnonzero(names.astype(str) == str(sample))
         if not matches.size:
-            raise ValueError(f"No sample is named {sample!r}. The names are: {listing(names)}.")
+            raise InputError(f"No sample is named {sample!r}. The names are: {listing(names)}.")
         if not isinstance(n_genes, int | np.integer) or n_genes < 1:
-            raise ValueError(f"n_genes is {n_genes!r}; it must be a whole number of 1 or more.")
+            raise InputError(f"n_genes is {n_genes!r}; it must be a whole number of 1 or more.")
         evidence, row = self._evidence, matches[0]
         drivers = evidence.drivers()
         top = np.flatnonzero(drivers.genes[row] >= 0)[:n_genes]

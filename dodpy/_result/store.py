@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._analysis.drivers import Drivers
+from .._notes import InputError
+from .._utils.text import listing
 from .diagnostics import Evidence
 from .result import Result
-from .._utils.text import listing
 
 FORMAT_VERSION = 1
 # Not every version of anndata can store None, so these are left out while they are unset.
@@ -46,7 +47,7 @@ def pack(result: Result) -> dict[str, Any]:
 def unpack(stored: Mapping[str, Any]) -> Result:
     """The Result that `pack` stored."""
     if stored["format_version"] > FORMAT_VERSION:
-        raise ValueError(
+        raise InputError(
             f"This result has format {stored['format_version']}, and this dodpy reads up to "
             f"{FORMAT_VERSION}. Upgrade dodpy."
         )
@@ -69,11 +70,11 @@ def as_result(source: Any, *, key: str = "dod") -> Result:
     if isinstance(source, Result):
         return source
     if not hasattr(source, "uns"):
-        raise ValueError(f"Expected a Result or an AnnData, but found a {type(source).__name__}.")
+        raise InputError(f"Expected a Result or an AnnData, but found a {type(source).__name__}.")
     found = [k for k, v in source.uns.items() if isinstance(v, Mapping) and "evidence" in v]
     if key not in found:
         remedy = f"Choose key= from: {listing(found)}." if found else "Run dodpy.tl.dod first."
-        raise ValueError(f"This AnnData has no dodpy result in uns[{key!r}]. {remedy}")
+        raise InputError(f"This AnnData has no dodpy result in uns[{key!r}]. {remedy}")
     return unpack(source.uns[key])
 
 

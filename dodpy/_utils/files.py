@@ -7,20 +7,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from .._notes import InputError
+
 
 @contextmanager
 def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path with the same suffixes, which replaces `path` if the block succeeds."""
     given = Path(path).expanduser()
     if given.is_dir():
-        raise ValueError(f"Cannot write {path}: it is a folder. Give a file name.")
+        raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
     if given.exists() and not given.is_file():
         # A pipe or a device such as /dev/stdout must be written to, never replaced.
         yield given
         return
     target = given.resolve()
     if not target.parent.is_dir():
-        raise ValueError(f"Cannot write {path}: the folder {target.parent} does not exist.")
+        raise InputError(f"Cannot write {path}: the folder {target.parent} does not exist.")
     scratch = target.with_name(f".{secrets.token_hex(4)}-{given.name}")
     try:
         yield scratch

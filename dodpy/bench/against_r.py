@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from .._compare import bridge
 from .._detect import detect
 from ..datasets import simulate
-from .._compare import bridge
 from .timing import as_table, best_time
 
 

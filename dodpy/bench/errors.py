@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .._detect import detect
-from .._utils.progress import progress
-from .._prepare import dense
 from .._compare.competitors.aqm import aqm
 from .._compare.competitors.zk import zk
+from .._detect import detect
+from .._prepare import dense
+from .._utils.progress import progress
 from .scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS, Case
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _r
+from .._notes import InputError
 
 _TARGET = 0.3
 _REMEDY = "Install R and reticulate, then run in a clone of dodpy: R CMD INSTALL rwrapper"
@@ -67,7 +68,7 @@ def time_python_side() -> Callable[[], list[float]]:
 def _timings(*sizes: int) -> np.ndarray:
     rscript = shutil.which("Rscript")
     if rscript is None:
-        raise ValueError(f"This timing needs R, but Rscript is not on the PATH. {_REMEDY}")
+        raise InputError(f"This timing needs R, but Rscript is not on the PATH. {_REMEDY}")
     done = subprocess.run(
         [rscript, "-", *map(str, sizes)],
         input=_SCRIPT,
@@ -76,5 +77,5 @@ def _timings(*sizes: int) -> np.ndarray:
         text=True,
     )
     if done.returncode:
-        raise ValueError(f"This timing needs the R package dodr. {_REMEDY}\n{done.stderr.strip()}")
+        raise InputError(f"This timing needs the R package dodr. {_REMEDY}\n{done.stderr.strip()}")
     return np.loadtxt(done.stdout.splitlines(), ndmin=2)

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 from scipy.stats import ortho_group
 
-from .._detect import detect
 from .._core.paper import by_rotation
-from .._utils.parallel import single_threaded_blas
 from .._core.rotation import Rotator
 from .._core.statistic import centre
+from .._detect import detect
+from .._utils.parallel import single_threaded_blas
 from .timing import Row, as_table, best_time
 
 _ROTATIONS = 300

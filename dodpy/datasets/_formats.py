@@ -11,6 +11,8 @@ from types import ModuleType
 import numpy as np
 import pandas as pd
 
+from .._notes import InputError
+
 FACE_SHAPE = (112, 92)
 _PORTRAIT = re.compile(r"(?:^|/)s(\d+)/(\d+)\.pgm$")
 
@@ -27,7 +29,7 @@ def rdata_reader() -> ModuleType:
     try:
         import rdata
     except ImportError:
-        raise ValueError(
+        raise InputError(
             "The lymphoma data come as an .RData file, which needs the package rdata. Run: "
             'pip install rdata (or, in a clone of dodpy, pip install ".[paper]")'
         ) from None

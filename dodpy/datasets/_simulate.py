@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
+from .._notes import InputError
+
 STRUCTURES = ("ID", "AR", "MA")
 
 
@@ -46,9 +48,9 @@ def simulate(
     ((30, 500), 3)
     """
     if str(structure).upper() not in STRUCTURES:
-        raise ValueError(f"structure is {structure!r}; choose one of {', '.join(STRUCTURES)}.")
+        raise InputError(f"structure is {structure!r}; choose one of {', '.join(STRUCTURES)}.")
     if n < 1 or p < 1 or not 0 <= n_outliers <= n or s_sigma < 0:
-        raise ValueError(
+        raise InputError(
             f"Found n={n}, p={p}, n_outliers={n_outliers}, s_sigma={s_sigma}; n and p must be "
             "positive, n_outliers between 0 and n, and s_sigma not negative."
         )

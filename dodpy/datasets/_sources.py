@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .._notes import InputError
 from .._utils.files import whole_file
 from ._download import cache_folder, download
 
@@ -55,7 +56,7 @@ def _find(source: Source, folder: Path) -> Path:
             if (place / name).exists():
                 return place / name
     found = "holds no such file" if folder.is_dir() else "is not a folder"
-    raise ValueError(
+    raise InputError(
         f"Looked for the {source.title} as {' or '.join(source.readers)}, but {folder} {found}. "
         "Name the folder that holds them, or name none to download them."
     )
@@ -83,9 +84,9 @@ def _read(source: Source, path: Path, origin: str | None = None) -> np.ndarray:
     try:
         values = source.readers[path.name](path)
     except Exception as error:  # every format's library has its own ways to refuse a file
-        raise ValueError(f"{problem}: it cannot be read ({error}). {remedy}") from error
+        raise InputError(f"{problem}: it cannot be read ({error}). {remedy}") from error
     if values.shape != source.shape:
-        raise ValueError(f"{problem}: its shape is {values.shape}, not {source.shape}. {remedy}")
+        raise InputError(f"{problem}: its shape is {values.shape}, not {source.shape}. {remedy}")
     if not np.isfinite(values).all() or digest(values) != source.digest:
-        raise ValueError(f"{problem}: its values differ from the published ones. {remedy}")
+        raise InputError(f"{problem}: its values differ from the published ones. {remedy}")
     return values

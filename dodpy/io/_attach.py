@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._notes import InputError
 from .._utils.text import count, listing
 from . import _vocabulary as words
 from ._annotations import as_labels, storable_names, typed
@@ -29,7 +30,7 @@ def attach(
     names = obs.index.tolist()
     sheet, column, match = _best_match(names, written, sheets, options.sample_column)
     if match.found < len(names):
-        raise ValueError(_mismatch(names, sheet, column, match))
+        raise InputError(_mismatch(names, sheet, column, match))
     notes.extend(sheet.notes)
     notes.extend(_match_notes(names, sheet, column, match))
     rows = _rows(sheet, column, match, notes)
@@ -59,7 +60,7 @@ def _best_match(
 ) -> tuple[Sheet, int, Match]:
     candidates = [(sheet, column) for sheet in sheets for column in _id_columns(sheet, wanted)]
     if not candidates:
-        raise ValueError(
+        raise InputError(
             f"There is no column {wanted!r} in {sheets[0].name}. For sample_column "
             f"(--sample-column), choose among: {listing(sheets[0].header, 20)}."
         )
@@ -164,7 +165,7 @@ def _rows(sheet: Sheet, column: int, match: Match, notes: list[str]) -> list[int
             if len({cells[row] for row in rows[repeat]}) > 1
         ]
         if not differing or not all(words.named(_OF_A_RUN, title) for title in differing):
-            raise ValueError(
+            raise InputError(
                 f"There is a duplicate sample name in {_column_name(sheet, column)}: {repeat} is "
                 f"on {listing(map(sheet.row_name, rows[repeat]))}. Keep one row for each sample."
             )

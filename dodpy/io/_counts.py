@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from .._notes import InputError
 from .._utils.text import count, listing
 from ._annotations import annotation_frame
 from ._cells import is_word
@@ -80,7 +81,7 @@ def _unnamed(
     numbers = read_numbers(table, values, options.decimal, notes)
     if tool == "STAR" and (numbers % 1 > 0).any():
         row, column = np.argwhere(numbers % 1 > 0)[0]
-        raise ValueError(
+        raise InputError(
             f"{table.place(row, values[column])}: STAR's counts are whole, but this one is not. "
             f"If a point separates thousands, pass {option('decimal', ',')}."
         )

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from .._notes import InputError
 from ._options import option
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -30,7 +31,7 @@ def decode_lines(data: bytes, name: str, encoding: str | None, notes: list[str])
         notes.append(f"Read {name} as {wide.upper()} text.")
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
     if len(_CONTROL.findall(data[:4096])) > max(4, len(data[:4096]) // 20):
-        raise ValueError(
+        raise InputError(
             f"{name} holds binary data, not a table. Give CSV, TSV, .xlsx, Parquet or .h5ad."
         )
     try:
@@ -61,7 +62,7 @@ def _to_utf8(data: bytes, encoding: str, name: str) -> bytes:
         return data.decode(encoding).encode()
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise ValueError(
+        raise InputError(
             f"{name}, line {line}: not valid in the encoding {encoding}. The file is truncated or "
             "has another encoding; save it again as UTF-8."
         ) from None
@@ -70,7 +71,7 @@ def _to_utf8(data: bytes, encoding: str, name: str) -> bytes:
 def _western_or_refuse(data: bytes, name: str) -> str:
     for number, line in enumerate(data.splitlines(), 1):
         if not line.isascii() and not _WESTERN.sub(b"", line).isascii():
-            raise ValueError(
+            raise InputError(
                 f"{name} is not UTF-8, and its encoding cannot be told from line {number}. Save it "
                 f"as UTF-8, or name its code page, as in {option('encoding', 'cp1252')}; cp1250, "
                 "cp1251, gbk, cp932 and cp949 are other common ones."

@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from .._notes import InputError
 from .._utils.text import listing
 from . import _limits as limits
 from ._cells import is_number_like
@@ -38,12 +39,12 @@ def read_worksheets(path: Path, wanted: str | None = None) -> dict[str, Grid]:
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         if isinstance(error, ValueError) and str(error).startswith(str(path)):
             raise
-        raise ValueError(
+        raise InputError(
             f"{path} is truncated or damaged as a workbook ({error}). Save or download it again."
         ) from error
     grids = {title: grid for title, grid in grids.items() if grid.rows}
     if not grids:
-        raise ValueError(f"{path} is empty. Check the step that wrote it.")
+        raise InputError(f"{path} is empty. Check the step that wrote it.")
     return grids
 
 
@@ -54,7 +55,7 @@ def matrix_worksheet(path: Path, wanted: str | None, notes: list[str]) -> Grid:
     if len(titles) > 1:
         titles = [title for title in titles if _mostly_numbers(grids[title])]
     if len(titles) != 1:
-        raise ValueError(
+        raise InputError(
             f"{path} has several worksheets: {listing(grids, 20)}. Name the one with the matrix, "
             f"as in {option('worksheet', (titles or list(grids))[0])}."
         )
@@ -70,7 +71,7 @@ def _inspect(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
         if not any(re.fullmatch(r"xl/workbook.*\.xml", name) for name in names):
-            raise ValueError(
+            raise InputError(
                 f"{path} is a zip archive but no .xlsx workbook. Unpack it, or save it as .xlsx."
             )
         size = sum(member.file_size for member in archive.infolist())
@@ -83,7 +84,7 @@ def _titles(book: Any, wanted: str | None, path: Path) -> list[str]:
     if wanted is None:
         return [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
     if wanted not in book.sheetnames:
-        raise ValueError(
+        raise InputError(
             f"{path} has no worksheet {wanted!r}. Name one of: {listing(book.sheetnames, 20)}."
         )
     return [wanted]

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
+from .._notes import InputError
 from . import _counts
 from ._excel import matrix_worksheet
 from ._gct import is_gct, read_gct
@@ -24,7 +25,7 @@ def read_file(path: Path, options: Options, known: Collection[str], notes: list[
     with system_errors(path):
         kind = kind_of(path)
         if kind == "h5ad":
-            raise ValueError(
+            raise InputError(
                 f"{path} is an .h5ad file, which is read alone. Join several with anndata.concat."
             )
         if kind == "parquet":
@@ -36,7 +37,7 @@ def read_file(path: Path, options: Options, known: Collection[str], notes: list[
             matrix = _from_grid(read_grid(path, options.encoding, notes), options, known, notes)
     _counts.drop_summary(matrix, notes)
     if not matrix.values.size:
-        raise ValueError(f"{path} has no genes left once those that are not real are dropped.")
+        raise InputError(f"{path} has no genes left once those that are not real are dropped.")
     return matrix
 
 
@@ -55,7 +56,7 @@ def _from_grid(grid: Grid, options: Options, known: Collection[str], notes: list
         return matrix
     single = _counts.read_headerless(from_row(grid, at, notes), options, notes)
     if single is None:
-        raise ValueError(
+        raise InputError(
             f"{grid.place(at)} holds numbers where the header should be. Add a line above it with "
             "a name for each column. If the numbers are sample names, start the line with 'gene'."
         )
@@ -75,7 +76,7 @@ def _laid(matrix: Matrix, options: Options, notes: list[str]) -> Matrix:
     """Report the orientation that a format fixes, or override it."""
     if options.samples_in == "rows":
         if not matrix.named:
-            raise ValueError(
+            raise InputError(
                 "A file of one sample has its genes in rows. Leave out samples_in (--samples-in)."
             )
         matrix = Matrix(matrix.values.T, matrix.genes, matrix.samples, matrix.format, "rows")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
+from .._notes import InputError
 from .._utils.text import count, listing
 from ._cells import is_number_like
 from ._counts import counter_of
@@ -35,7 +36,7 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[str]) -> lis
     if best is None:
         if len(top) == 1:
             return top
-        raise ValueError(
+        raise InputError(
             f"{folder} has no per-sample files of counts"
             + (f" among {listing(path.name for path in top)}" if top else "")
             + ". Give the path of the matrix itself, or list the files."

@@ -2,6 +2,7 @@
 
 import re
 
+from .._notes import InputError
 from .._utils.text import count
 from ._annotations import annotation_frame
 from ._grid import Grid
@@ -21,7 +22,7 @@ def read_gct(grid: Grid, options: Options, notes: list[str]) -> Matrix:
     height, width, gene_fields, sample_fields = _sizes(grid)
     header, first = grid.rows[2].rstrip().split("\t"), 1 + gene_fields
     if len(header) != first + width:
-        raise ValueError(
+        raise InputError(
             f"{grid.place(2)}: the header names {count(max(len(header) - first, 0), 'sample')}, "
             f"but {grid.unit} {grid.lines[1]} declares {width:,}. Correct one of them."
         )
@@ -29,7 +30,7 @@ def read_gct(grid: Grid, options: Options, notes: list[str]) -> Matrix:
     below = range(3, len(grid.rows))
     regular_table(header, grid.part(below))
     if len(below) - sample_fields != height:
-        raise ValueError(
+        raise InputError(
             f"{grid.place(-1)}: the file ends after {count(len(below) - sample_fields, 'row')} of "
             f"values, but {grid.unit} {grid.lines[1]} declares {height:,}. It is truncated or was "
             "edited: download it again, or correct that number."
@@ -59,7 +60,7 @@ def _sizes(grid: Grid) -> list[int]:
     if len(sizes) == 2:
         sizes = [*sizes, "0", "0"]
     if len(sizes) != 4 or not all(map(str.isdecimal, sizes)) or 0 in map(int, sizes[:2]):
-        raise ValueError(
+        raise InputError(
             f"{grid.name}, {grid.unit} {grid.lines[0] + 1}: a GCT file gives its numbers of rows "
             "and columns here, above a header and values. It is truncated or damaged."
         )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from .._notes import InputError
 from .._utils.text import count
 from ._annotations import annotation_frame
 from ._grid import Grid
@@ -22,14 +23,14 @@ def read_geo(grid: Grid, options: Options, notes: list[str]) -> Matrix:
     """The table of values, with the '!Sample_' lines as annotations of the samples."""
     begin, end = _marker(grid, _BEGIN), _marker(grid, _END)
     if end - begin < 3:
-        raise ValueError(
+        raise InputError(
             f"{grid.name} is a GEO series matrix with no values, as is usual for sequencing "
             "studies. Download the counts from the series' supplementary files."
         )
     table = table_below(grid.part(range(begin + 1, end)), 0, notes)
     names = table.header[1:]
     if not names:
-        raise ValueError(f"{grid.place(begin + 1)}: the header names no sample. Download it again.")
+        raise InputError(f"{grid.place(begin + 1)}: the header names no sample. Download it again.")
     values = read_numbers(table, range(1, len(table.header)), options.decimal, notes)
     samples = annotation_frame(names, _sample_columns(grid.part(range(begin)), names, notes))
     notes.append(f"Kept {count(samples.shape[1], 'annotation')} of the samples from GEO.")
@@ -40,7 +41,7 @@ def _marker(grid: Grid, marker: str) -> int:
     for index, row in enumerate(grid.rows):
         if row.startswith(marker):
             return index
-    raise ValueError(
+    raise InputError(
         f"{grid.place(-1)}, column {len(grid.cells(-1))}: the file ends without {marker}, "
         "so it is truncated. Download it again."
     )

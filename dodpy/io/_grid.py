@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._notes import InputError
 from ._cells import clean, is_number_like
 from ._decode import decode_lines
 from ._source import read_bytes
@@ -63,7 +64,7 @@ def read_grid(path: Path, encoding: str | None, notes: list[str], *, numbers: bo
     del data
     grid = split_lines(lines, path, numbers)
     if not grid.rows:
-        raise ValueError(f"{path} is empty. Check the step that wrote it.")
+        raise InputError(f"{path} is empty. Check the step that wrote it.")
     if numbers and open_ended and grid.lines[-1] == len(lines):
         _check_open_end(grid, notes)
     return grid
@@ -73,7 +74,7 @@ def _check_open_end(grid: Grid, notes: list[str]) -> None:
     """A file cut within its last cell has rows of the right width: only the line end is gone."""
     *above, last = grid.rows
     if above and last.endswith("\t") and not any(row.endswith("\t") for row in above):
-        raise ValueError(
+        raise InputError(
             f"{grid.place(-1)}, column {len(grid.cells(-1))}: the file stops after a separator, so "
             "it looks truncated. Copy it again, or write NA there if the value is missing."
         )
@@ -150,7 +151,7 @@ def _row_with_line_breaks(
     if separator == "\t" or lines[at].startswith("#"):
         return _unquoted(lines[at], separator), 1
     column = lines[at][: lines[at].rfind('"')].count(separator) + 1
-    raise ValueError(
+    raise InputError(
         f"{path}, line {at + 1}, column {column}: a quotation mark is never closed. "
         "Close or remove it; on the last line, it means that the file is truncated."
     )

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._notes import InputError
 from . import _limits as limits
 from ._matrix import repeated_names_allowed
 
@@ -16,7 +17,7 @@ def read_h5ad(path: Path, *, backed: bool, transposed: bool) -> "AnnData":
     import anndata
 
     if backed and transposed:
-        raise ValueError(
+        raise InputError(
             f"{path} cannot be transposed while it stays on disk. Load it with backed=False, "
             "or save it again with the samples in rows."
         )
@@ -40,7 +41,7 @@ def _largest_array(path: Path) -> int:
     try:
         with h5py.File(path, "r") as file:
             if "obs" not in file or "var" not in file:
-                raise ValueError(
+                raise InputError(
                     f"{path} is an HDF5 file but no .h5ad. Load it with its own reader, such as "
                     "scanpy.read_10x_h5, and save it with write_h5ad."
                 )
@@ -51,8 +52,8 @@ def _largest_array(path: Path) -> int:
         raise _damaged(path, error) from error
 
 
-def _damaged(path: Path, error: Exception) -> ValueError:
-    return ValueError(
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(
         f"{path} cannot be read as .h5ad ({error}). It may be truncated or damaged, or open for "
         "writing elsewhere: close it, or write or copy it again."
     )

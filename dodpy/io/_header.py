@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from statistics import median_low
 
+from .._notes import InputError
 from .._utils.text import count
 from . import _vocabulary as words
 from ._cells import is_number_like, is_word, shown
@@ -23,7 +24,7 @@ def without_comments(grid: Grid) -> Grid:
         if not row.startswith("#") or row.rstrip().count("\t") >= max(tabs, 1)
     )
     if not kept.rows:
-        raise ValueError(f"{grid.name} holds only comments. Check the step that wrote it.")
+        raise InputError(f"{grid.name} holds only comments. Check the step that wrote it.")
     return kept
 
 
@@ -144,7 +145,7 @@ def _check_short_header(header: list[str], body: Grid, place: str) -> None:
     first = body.cells(0)
     corner = words.squeezed(header[1]) in ("gene", "genes", "geneid", "id", "probe", "sample")
     if corner and len(first) > 1 and is_word(first[0]) and is_number_like(first[1]):
-        raise ValueError(
+        raise InputError(
             f"{place}, column {len(header)}: the header has {count(len(header) - 1, 'field')} but "
             f"the rows have {len(header):,}. Add the name that is missing."
         )

@@ -1,5 +1,7 @@
 """How large an input may be."""
 
+from .._notes import InputError
+
 MAX_BYTES = 4 * 2**30
 MAX_LINES = 5_000_000
 MAX_LINE_BYTES = 64 * 2**20
@@ -14,7 +16,7 @@ TRUSTED_BYTES = 128 * 2**20
 def check(name: object, found: int, most: int, unit: str) -> None:
     """Refuse a file that holds more than `most` of `unit`."""
     if found > most:
-        raise ValueError(
+        raise InputError(
             f"{name} is too large: the limit is {most:,} {unit}. If it really is one matrix, "
             "save it as .h5ad and open that with backed=True."
         )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .._notes import InputError
 from .._utils.text import listing
 from ._annotations import with_gene_name
 
@@ -76,13 +77,13 @@ def _blocks(values: np.ndarray) -> list[np.ndarray]:
 def check_sample_names(names: pd.Index, source: str, samples_in: str) -> None:
     """Refuse samples without a name, or with the same one."""
     if (names == "").any():
-        raise ValueError(
+        raise InputError(
             f"{source}: sample {int((names == '').argmax()) + 1} of {len(names):,} has no name. "
             f"Name it, or delete that {samples_in[:-1]}."
         )
     if names.has_duplicates:
         other = "rows" if samples_in == "columns" else "columns"
-        raise ValueError(
+        raise InputError(
             f"{source} has duplicate sample names: {listing(names[names.duplicated()].unique())}. "
             f"Give each sample its own name. If these are genes, pass samples_in={other!r} "
             f"(--samples-in {other})."

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .._notes import InputError
 from .._utils.progress import progress
 from .._utils.text import count, listing
 from ._counts import choose_strand
@@ -49,14 +50,14 @@ def _aligned(part: Matrix, path: Path, first: Matrix, first_path: Path) -> Matri
     """`part` with the genes of `first`, in their order."""
     genes, wanted = part.genes.index, first.genes.index
     if (part.stranded, part.named) != (first.stranded, first.named):
-        raise ValueError(
+        raise InputError(
             f"{path} ({part.format}) and {first_path} ({first.format}) are files of different "
             "kinds. Give either one merged table or per-sample files of one kind."
         )
     if not genes.equals(wanted):
         if genes.has_duplicates or len(genes) != len(wanted) or set(genes) != set(wanted):
             odd = listing(genes.symmetric_difference(wanted), 3) or "the order of repeated ids"
-            raise ValueError(
+            raise InputError(
                 f"{path} has {count(len(genes), 'gene')} and {first_path} has {len(wanted):,}; "
                 f"they differ in {odd}. One is truncated, or was counted against another "
                 "annotation: make it again, or leave it out."

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._notes import InputError
 from .._utils.progress import progress
 from ._cells import MISSING_NUMBERS, NUMBER_LIKE, shown
 from ._options import option
@@ -35,7 +36,7 @@ def read_numbers(
     infinite = np.isinf(values)
     if infinite.any():
         row, column = np.argwhere(infinite)[0]
-        raise ValueError(
+        raise InputError(
             f"{table.place(row, columns[column])}: the value is infinite, as the logarithm of "
             "zero is. Replace it with a number, or with NA if it is missing."
         )
@@ -130,7 +131,7 @@ def _by_notation(
             "does not hold measurements."
         )
         place = table.place(rows[index // len(columns)], columns[index % len(columns)])
-        raise ValueError(f"{place}: {shown(cell)} is not a number{advice}")
+        raise InputError(f"{place}: {shown(cell)} is not a number{advice}")
     cells = pc.replace_substring_regex(cells, f"[{_OTHER[decimal]}{_SPACES}]", "")
     return _floats(pc.replace_substring(cells, decimal, "."))
 
@@ -172,7 +173,7 @@ def _decimal_mark(table: Table, columns: Sequence[int]) -> str:
         return "."
     if table.layout.startswith("semicolon") and not _find(table, columns, "-?[0-9]+"):
         return ","
-    raise ValueError(_ambiguous(doubtful))
+    raise InputError(_ambiguous(doubtful))
 
 
 def _check_points(table: Table, columns: Sequence[int], notes: list[str]) -> None:
@@ -188,7 +189,7 @@ def _check_points(table: Table, columns: Sequence[int], notes: list[str]) -> Non
     doubtful = _find(table, columns, r"[0-9]+\.[0-9]{2}0")
     first = str(_find(table, columns, grouped))
     if doubtful or pointed.sum() >= 10 or table.layout.startswith("semicolon"):
-        raise ValueError(_ambiguous(doubtful or first))
+        raise InputError(_ambiguous(doubtful or first))
     notes.append(
         f"{first} was read as a decimal fraction. If the point separates thousands, "
         f"pass {option('decimal', ',')}."

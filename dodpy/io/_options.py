@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from .._notes import InputError
+
 STRANDS = ("unstranded", "forward", "reverse")
 
 
@@ -30,7 +32,7 @@ class Options:
             try:
                 "a".encode(self.encoding)
             except (LookupError, TypeError, UnicodeError):
-                raise ValueError(
+                raise InputError(
                     f"The encoding {self.encoding!r} is unknown. "
                     f"Give one such as {option('encoding', 'cp1252')}."
                 ) from None
@@ -38,7 +40,7 @@ class Options:
 
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        raise ValueError(
+        raise InputError(
             f"{name} (--{name.replace('_', '-')}) must be one of "
             f"{', '.join(map(repr, choices))}, not {value!r}."
         )

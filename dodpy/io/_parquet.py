@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from .._notes import InputError
 from . import _limits as limits
 from ._cells import clean
 from ._grid import Grid
@@ -23,11 +24,11 @@ def read_parquet(path: Path) -> pd.DataFrame:
             limits.check(path, cells, limits.MAX_CELLS, "cells")
             frame = file.read().to_pandas()
     except (pa.ArrowException, OSError) as error:
-        raise ValueError(
+        raise InputError(
             f"{path} is truncated or damaged as a Parquet file ({error}). Write or copy it again."
         ) from error
     if frame.empty:
-        raise ValueError(f"{path} is empty. Check the step that wrote it.")
+        raise InputError(f"{path} is empty. Check the step that wrote it.")
     return frame
 
 

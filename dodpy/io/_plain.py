@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from .._notes import InputError
 from .._utils.text import count, listing
 from . import _vocabulary as words
 from ._annotations import annotation_frame
@@ -158,7 +159,7 @@ def _annotation_columns(
 
 def _check_some_values(table: Table, numeric: list[int]) -> None:
     if not numeric:
-        raise ValueError(
+        raise InputError(
             f"{table.name} has no column of measurements: read as {table.layout}, its columns are "
             f"{listing(repr(name[:40]) for name in table.header)}. Give a matrix of numbers here; "
             "a sample sheet goes in samples (--samples)."
@@ -167,7 +168,7 @@ def _check_some_values(table: Table, numeric: list[int]) -> None:
 
 def _check_not_long(table: Table, rows: list[str], numeric: list[int], text: list[int]) -> None:
     if len(numeric) == 1 and text and 2 * len(set(rows)) <= len(rows):
-        raise ValueError(
+        raise InputError(
             f"{table.name} looks like a long table, with one value in each row. "
             "Pivot it to one row for each gene and one column for each sample."
         )

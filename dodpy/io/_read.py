@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from .._notes import InputError
 from .._utils.text import count
 from ._attach import attach
 from ._folder import sample_files
@@ -143,7 +144,7 @@ def _files(path: object, sheets: list[Path], notes: list[str]) -> list[Path]:
     one = isinstance(path, str | bytes | pd.DataFrame) or not isinstance(path, Iterable)
     given = [existing_path(item) for item in ([path] if one else path)]  # type: ignore[attr-defined]
     if not given:
-        raise ValueError("The list of files is empty. Check the pattern that made it.")
+        raise InputError("The list of files is empty. Check the pattern that made it.")
     return [
         file
         for item in given

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._notes import InputError
 from ._excel import read_worksheets
 from ._grid import Grid, read_grid
 from ._header import sheet_header, table_below, without_comments
@@ -34,7 +35,7 @@ def load_sheets(source: Path | pd.DataFrame, options: Options) -> list[Sheet]:
     with system_errors(source):
         kind = kind_of(source)
         if kind == "h5ad" or source.is_dir():
-            raise ValueError(f"{source} is no sample sheet. Give a CSV, TSV or .xlsx file.")
+            raise InputError(f"{source} is no sample sheet. Give a CSV, TSV or .xlsx file.")
         if kind == "parquet":
             return [_from_frame(read_parquet(source), str(source))]
         if kind == "xlsx":
@@ -84,6 +85,6 @@ def _from_grid(grid: Grid, notes: list[str]) -> Sheet:
 def _from_frame(frame: pd.DataFrame, name: str) -> Sheet:
     frame = index_as_columns(frame)
     if frame.empty:
-        raise ValueError(f"Nothing is in {name}. Give it one row for each sample.")
+        raise InputError(f"Nothing is in {name}. Give it one row for each sample.")
     columns = [column_texts(column) for _, column in frame.items()]
     return Sheet(name, list(frame.columns), columns, lambda row: f"row {row + 1}", frame)

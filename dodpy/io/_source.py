@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+from .._notes import InputError
 from . import _limits as limits
 
 _CHUNK = 4 * 2**20
@@ -37,13 +38,13 @@ _FOREIGN = {
 def existing_path(path: object) -> Path:
     """`path` as a Path to something that exists."""
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"Expected the path of a file or folder, not a {type(path).__name__}.")
+        raise InputError(f"Expected the path of a file or folder, not a {type(path).__name__}.")
     if not os.fspath(path):
-        raise ValueError("The path is empty. Give the name of a file or folder.")
+        raise InputError("The path is empty. Give the name of a file or folder.")
     found = Path(os.path.expanduser(path))  # noqa: PTH111 - Path's raises on '~$book.xlsx'
     with system_errors(found):
         if not found.exists():
-            raise ValueError(
+            raise InputError(
                 f"Cannot read {path}: the file or folder does not exist. Check the path."
             )
     return found
@@ -55,9 +56,9 @@ def system_errors(path: object) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise ValueError(f"Cannot read {path}: {error.strerror or error}.") from error
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except MemoryError:
-        raise ValueError(f"Cannot read {path}: it is too large for the free memory.") from None
+        raise InputError(f"Cannot read {path}: it is too large for the free memory.") from None
 
 
 def kind_of(path: Path) -> str:
@@ -105,12 +106,12 @@ def _unpacked(packed: bytes, unpack: Any, path: Path) -> bytes:
             if size <= limits.TRUSTED_BYTES:
                 kept.append(chunk)
             elif size > limits.MAX_EXPANSION * stream.tell():
-                raise ValueError(
+                raise InputError(
                     f"{path} is too large: it expands past the limit of {limits.MAX_EXPANSION} "
                     "times its size, which real data does not. If you trust it, unpack it first."
                 )
     except _DAMAGE as error:
-        raise ValueError(
+        raise InputError(
             f"{path} is truncated or damaged: unpacking stopped at line {lines + 1:,} ({error}). "
             "Download or copy it again."
         ) from error
@@ -135,10 +136,10 @@ def _chunks(stream: IO[bytes], path: Path) -> Iterator[bytes]:
 
 def _refuse_foreign(start: bytes, path: Path) -> None:
     if start[257:262] == b"ustar":
-        raise ValueError(f"{path} is a tar archive. Unpack it and give the folder.")
+        raise InputError(f"{path} is a tar archive. Unpack it and give the folder.")
     for magic, kind in _KINDS.items():
         if start.startswith(magic):
-            raise ValueError(f"{path} is a packed or piped {kind} file. Give the file itself.")
+            raise InputError(f"{path} is a packed or piped {kind} file. Give the file itself.")
     for magic, what in _FOREIGN.items():
         if start.startswith(magic):
-            raise ValueError(f"{path} is {what}.")
+            raise InputError(f"{path} is {what}.")

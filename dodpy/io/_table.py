@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
+from .._notes import InputError
 from .._utils.text import count
 from . import _limits as limits
 from ._cells import clean, shown
@@ -77,13 +78,13 @@ def _split(text: str) -> pa.Array:
 def regular_table(header: list[str], body: Grid) -> Table:
     """The table of `body`, once every row is seen to be as wide as `header`."""
     if not body.rows:
-        raise ValueError(f"{body.name} has a header but no rows. Check the step that wrote it.")
+        raise InputError(f"{body.name} has a header but no rows. Check the step that wrote it.")
     limits.check(body.name, len(body.rows) * len(header), limits.MAX_CELLS, "cells")
     widths = [row.count("\t") + 1 for row in body.rows]
     usual = Counter(widths).most_common(1)[0][0]
     for index, width in enumerate(widths):
         if not width == usual == len(header) and not _fits(body.rows[index], len(header), usual):
-            raise ValueError(_ragged(body, index, header))
+            raise InputError(_ragged(body, index, header))
     return Table(header, body)
 
 

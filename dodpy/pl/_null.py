@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._notes import InputError
 from .._result.store import as_result
 from . import _remarks as remarks
 from ._scores import draw_threshold
@@ -54,7 +55,7 @@ def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = No
     result = as_result(source, key=key)
     table, draws, method = result.table, result._evidence.null, result.params["method"]
     if not draws.size:
-        raise ValueError(
+        raise InputError(
             f"{method} makes no rotations, so it has no null distribution. Use pl.scores, or "
             "another method."
         )

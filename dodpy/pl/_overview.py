@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._notes import InputError
 from .._result.store import as_result
 from ._heatmap import heatmap
 from ._pca import pca
@@ -51,7 +52,7 @@ def overview(
         ax = pyplot.subplots(1, 3, figsize=(13.5, 5), layout="constrained")[1]
     panels = np.ravel(np.array(ax, dtype=object))
     if len(panels) != 3:
-        raise ValueError(f"ax has {len(panels)} Axes; give three, one for each panel.")
+        raise InputError(f"ax has {len(panels)} Axes; give three, one for each panel.")
     for plot, panel in zip((pca, heatmap, scores), panels, strict=True):
         plot(result, ax=panel)
     return panels[0].figure.figure

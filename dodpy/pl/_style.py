@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._notes import InputError
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -25,7 +27,7 @@ def axes(ax: "Axes | None", size: tuple[float, float] = (5.6, 4.8)) -> "Axes":
     """`ax`, or new Axes in a pyplot figure."""
     if ax is not None:
         if not hasattr(ax, "scatter"):
-            raise ValueError(f"ax must be one matplotlib Axes, but is a {type(ax).__name__}.")
+            raise InputError(f"ax must be one matplotlib Axes, but is a {type(ax).__name__}.")
         return ax
     from matplotlib import pyplot
 

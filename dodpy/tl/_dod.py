@@ -9,10 +9,11 @@ import pandas as pd
 
 from .._analysis.cells import detect_cells
 from .._detect import detect, detect_within
+from .._notes import InputError
+from .._prepare.matrix import Matrix, as_matrix, is_anndata
 from .._result import Result
 from .._result.store import pack
 from .._utils.text import listing
-from .._prepare.matrix import Matrix, as_matrix, is_anndata
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -83,11 +84,11 @@ def dod(
     21
     """
     if not is_anndata(adata):
-        raise ValueError(f"tl.dod needs an AnnData, not a {type(adata).__name__}. Use detect.")
+        raise InputError(f"tl.dod needs an AnnData, not a {type(adata).__name__}. Use detect.")
     if not isinstance(key_added, str) or not key_added or "/" in key_added:
-        raise ValueError(f"key_added is {key_added!r}; it must be a name without a slash.")
+        raise InputError(f"key_added is {key_added!r}; it must be a name without a slash.")
     if adata.is_view and adata.isbacked and not copy:
-        raise ValueError("A view of a backed AnnData cannot be annotated. Pass copy=True.")
+        raise InputError("A view of a backed AnnData cannot be annotated. Pass copy=True.")
     found, rows = analyse(
         adata,
         groupby=groupby,
@@ -131,7 +132,7 @@ def analyse(
     }
     if unknown := [name for name in options if name not in defaults or name == "groups"]:
         known = listing((name for name in defaults if name != "groups"), 20)
-        raise ValueError(f"No option {unknown[0]!r}. Beside groupby, these go to detect: {known}.")
+        raise InputError(f"No option {unknown[0]!r}. Beside groupby, these go to detect: {known}.")
     options = defaults | options | {"groups": groupby}
     if use_rep not in (None, "X") and options["transform"] == "auto":
         options["transform"] = "none"
@@ -139,7 +140,7 @@ def analyse(
     if sample_key is not None:
         found, rows = detect_cells(matrix, sample_key, cell_type_key, min_cells, options)
     elif cell_type_key is not None:
-        raise ValueError("cell_type_key needs sample_key. To test single cells, use groupby.")
+        raise InputError("cell_type_key needs sample_key. To test single cells, use groupby.")
     else:
         found, rows = detect_within(matrix, None, **options), np.arange(adata.n_obs)
     mask_name = mask_var if mask_var is None or isinstance(mask_var, str) else "(array)"
@@ -155,9 +156,9 @@ def _select(
         matrix = as_matrix(adata, layer=layer, unique=named)
         return matrix if mask_var is None else replace(matrix, gene_mask=_mask(adata, mask_var))
     if layer is not None or mask_var is not None:
-        raise ValueError("use_rep has no genes, so it cannot go with layer or mask_var.")
+        raise InputError("use_rep has no genes, so it cannot go with layer or mask_var.")
     if use_rep not in adata.obsm:
-        raise ValueError(f"No obsm[{use_rep!r}]. Its keys are: {listing(adata.obsm) or 'none'}.")
+        raise InputError(f"No obsm[{use_rep!r}]. Its keys are: {listing(adata.obsm) or 'none'}.")
     matrix = as_matrix(adata.obsm[use_rep], unique=named)
     features = matrix.genes if matrix.named else pd.Index([f"{use_rep}[{j}]" for j in matrix.genes])
     notes = [f"The samples were compared on obsm[{use_rep!r}]."]
@@ -169,13 +170,13 @@ def _select(
 def _mask(adata: "AnnData", mask_var: Any) -> np.ndarray:
     if isinstance(mask_var, str):
         if mask_var not in adata.var:
-            raise ValueError(
+            raise InputError(
                 f"No var[{mask_var!r}]. Its columns are: {listing(adata.var) or 'none'}."
             )
         mask_var = adata.var[mask_var]
     if isinstance(mask_var, pd.Series) and not mask_var.index.equals(adata.var_names):
-        raise ValueError("mask_var is a Series whose index is not var_names. Reindex it first.")
+        raise InputError("mask_var is a Series whose index is not var_names. Reindex it first.")
     mask = np.asarray(mask_var)
     if mask.dtype != bool or mask.shape != (adata.n_vars,) or not mask.any():
-        raise ValueError(f"mask_var must be {adata.n_vars:,} booleans, at least one of them true.")
+        raise InputError(f"mask_var must be {adata.n_vars:,} booleans, at least one of them true.")
     return mask

@@ -6,10 +6,10 @@ import slow_answers as slow
 from scipy.stats import binom, ks_2samp
 
 import dodpy
-from dodpy.bench.scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS
 from dodpy._core.points import POWER
 from dodpy._core.rotation import Rotator
 from dodpy._core.stepwise import Cohort, Rules, stepwise
+from dodpy.bench.scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS
 from dodpy.datasets import simulate
 
 

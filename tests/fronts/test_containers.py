@@ -13,10 +13,10 @@ from scipy import sparse
 
 import dodpy
 from dodpy._analysis.blocks import random_blocks
-from dodpy.datasets import example, simulate
 from dodpy._prepare import stream
 from dodpy._prepare.design import as_design
 from dodpy._prepare.matrix import as_matrix
+from dodpy.datasets import example, simulate
 
 COUNTS = example().X[:, :1500].astype(np.float32)
 GROUPS = np.arange(24) // 12

@@ -8,12 +8,12 @@ import pytest
 from scipy import sparse
 
 import dodpy
-from dodpy.bench.scenarios import cells
 from dodpy._cli import main
-from dodpy._utils.parallel import Workers
-from dodpy.datasets import example
 from dodpy._prepare import pseudobulk
 from dodpy._prepare.matrix import as_matrix
+from dodpy._utils.parallel import Workers
+from dodpy.bench.scenarios import cells
+from dodpy.datasets import example
 
 PLANTED = ["control_04", "control_09", "treated_07"]
 COLUMNS = ["dod_score", "dod_pvalue", "dod_outlier", "dod_verdict"]

@@ -5,9 +5,9 @@ import pytest
 from scipy.stats import poisson, rankdata
 
 import dodpy
-from dodpy.bench.scenarios import counts
 from dodpy._prepare import dense
 from dodpy._prepare.counts import Counts, size_factors
+from dodpy.bench.scenarios import counts
 
 RNG = np.random.default_rng(0)
 COUNTS = counts(RNG, outlier=True).values

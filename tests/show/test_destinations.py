@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from dodpy._cli import kept as _kept, detect
+from dodpy._cli import detect
+from dodpy._cli import kept as _kept
 
 
 def contents():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._notes import InputError
 from . import session
 
 _PACKAGES = {
@@ -31,7 +32,7 @@ def flag(name: str, X: np.ndarray, *, seed: int, **options: float) -> tuple[np.n
     require(name)
     flags, warnings = session.call(name.removeprefix("r:"), X, seed=seed, **options)
     if flags.shape != (len(X),) or np.isnan(flags).any():
-        raise ValueError("R did not give every sample a verdict.")
+        raise InputError("R did not give every sample a verdict.")
     return flags.astype(bool), warnings
 
 

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..._notes import InputError
+
 _SCRIPTS = ("guard.R", "adapters.R", "transcription.R")
 _INSTALL_RPY2 = 'pip install "rpy2>=3.5.17,<3.6" (or, in a clone of dodpy, pip install ".[r]")'
 
 
-class RUnavailableError(ValueError):
+class RUnavailableError(InputError):
     """R, rpy2 or an R package is missing; the message gives the command that installs it."""
 
 
@@ -39,7 +41,7 @@ def call(
         scripts[function], values, len(X), seed, **options
     )
     if len(error):
-        raise ValueError(f"R stopped with: {_sentence(error[0])}")
+        raise InputError(f"R stopped with: {_sentence(error[0])}")
     return np.array(list(answer), dtype=float), [_sentence(text) for text in warnings]
 
 

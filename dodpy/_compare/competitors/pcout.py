@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.special import chdtri
 
+from ..._notes import InputError
+
 EXPLAINED = 0.99
 OFFSET = 0.25
 CUTOFF = 0.25
@@ -26,7 +28,7 @@ def _standardised(X: np.ndarray) -> np.ndarray:
     spread = _mad(X)
     varies = spread > 0
     if not varies.any():
-        raise ValueError("PCout needs spread, but more than half of the samples agree everywhere.")
+        raise InputError("PCout needs spread, but more than half of the samples agree everywhere.")
     return (X - np.median(X, axis=0))[:, varies] / spread[varies]
 
 

@@ -10,6 +10,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from ..._notes import InputError
+
 ALPHA = 0.05
 MOST_STEPS = 16
 _NORMAL = NormalDist()
@@ -93,7 +95,7 @@ def _fit(X: np.ndarray, subset: np.ndarray) -> tuple[np.ndarray, int, float, flo
     X = X[:, np.ptp(X[subset], axis=0) > 0]
     size, p = int(subset.sum()), X.shape[1]
     if p == 0:
-        raise ValueError("RMDP needs spread, but more than half of the samples agree everywhere.")
+        raise InputError("RMDP needs spread, but more than half of the samples agree everywhere.")
     z = (X - X[subset].mean(axis=0)) / X[subset].std(axis=0, ddof=1)
     trace = float(((z[subset] @ z[subset].T) ** 2).sum()) / (size - 1) ** 2
     return (z**2).sum(axis=1), p, trace - p**2 / size, 1 + trace / p**1.5

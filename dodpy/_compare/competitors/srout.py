@@ -6,6 +6,8 @@ import numpy as np
 from scipy.linalg import helmert
 from scipy.spatial.distance import pdist, squareform
 
+from ..._notes import InputError
+
 CANDIDATES = 0.3
 CORE = 0.3
 ROTATIONS = 200
@@ -16,7 +18,7 @@ MOST_SAMPLES = 1000  # the rotations then take 800 MB
 def srout(X: np.ndarray, *, rng: int | np.random.Generator | None = 0) -> np.ndarray:
     """Test candidates, the farthest from the others' hyperplane first, until one passes."""
     if len(X) > MOST_SAMPLES:
-        raise ValueError(f"SRout takes at most {MOST_SAMPLES:,} samples; found {len(X):,}.")
+        raise InputError(f"SRout takes at most {MOST_SAMPLES:,} samples; found {len(X):,}.")
     points = _principal_scores(X)
     candidates = _candidates(points)
     rest = np.delete(points, candidates, axis=0)
@@ -42,7 +44,7 @@ def _principal_scores(X: np.ndarray) -> np.ndarray:
     centred = X - X.mean(axis=0)
     variances, axes = np.linalg.eigh(centred @ centred.T)
     if variances[1] <= 1e-12 * variances[-1]:
-        raise ValueError(
+        raise InputError(
             "SRout needs at least as many genes as samples, and no sample that is a copy or a "
             "mixture of others."
         )

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..._analysis.cohort import run_procedure
 from ..._analysis.settings import settle
-from ..._detect import detect
-from ..._utils.parallel import Workers
+from ..._compare.competitors import catalogue
 from ..._core.rotation import Null, Rotator
+from ..._detect import detect
 from ..._prepare.design import as_design
 from ..._prepare.matrix import as_matrix
 from ..._prepare.pipeline import Prepared, make_plan, prepare
-from ..._compare.competitors import catalogue
+from ..._utils.parallel import Workers
 
 _UNSET = dict.fromkeys(["alpha", "n_rotations", "gap", "block_size"])
 

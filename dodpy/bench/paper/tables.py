@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from ..._notes import InputError
 from ..._utils.progress import progress
 from .agreement import cells
 from .replicates import complete
@@ -74,11 +75,11 @@ def reproduce(
 def _check(tables: Sequence[int], methods: Sequence[str], seed: int) -> None:
     for what, given, known in (("tables", tables, TABLES), ("methods", methods, METHODS)):
         if not given or not set(given) <= set(known):
-            raise ValueError(
+            raise InputError(
                 f"Asked for the {what} {list(given)}; choose among {', '.join(map(str, known))}."
             )
     if seed < 0:
-        raise ValueError(f"The seed is {seed}; give a whole number that is not negative.")
+        raise InputError(f"The seed is {seed}; give a whole number that is not negative.")
 
 
 def _wanted(scenario: Scenario, quick: bool) -> int:

@@ -9,10 +9,10 @@ import pytest
 from scipy import sparse
 
 import dodpy
-from dodpy._compare import bridge
-from dodpy.bench import against_r
-from dodpy._compare.competitors import catalogue
 from dodpy._cli import main
+from dodpy._compare import bridge
+from dodpy._compare.competitors import catalogue
+from dodpy.bench import against_r
 from dodpy.datasets import simulate
 
 X, TRUTH = simulate(n=20, p=300, n_outliers=2, s_mu=0.6)

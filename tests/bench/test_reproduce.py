@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 import dodpy
+from dodpy._cli import main
 from dodpy.bench.paper import agreement, layout, store
 from dodpy.bench.paper.judge import Judge
 from dodpy.bench.paper.scenarios import TABLES, Scenario, scenarios
 from dodpy.bench.paper.tables import METHODS, reproduce
-from dodpy._cli import main
 
 SMALL = {"tables": [2], "methods": ["pcout"], "quick": True}
 
