@@ -10,7 +10,11 @@ from sklearn.utils.validation import validate_data
 
 from ._analysis.settings import MIN_SAMPLES
 from ._detect import detect
+from ._options import OPTIONS, takes_options
 from ._prepare.matrix import is_anndata, is_dask
+
+_PARAMETERS = {name: o.parameter or name for name, o in OPTIONS.items() if o.about == "test"}
+_OF_THE_DATA = {name: name for name in OPTIONS if name not in _PARAMETERS}
 
 
 class DOD(OutlierMixin, BaseEstimator):
@@ -21,9 +25,10 @@ class DOD(OutlierMixin, BaseEstimator):
 
     Parameters
     ----------
-    method, alpha, transformation, scale, n_rotations, gap, block_size, random_state, n_jobs
-        As in :func:`dodpy.detect`, where `transformation` is called `transform` (a name that
-        scikit-learn keeps for a method) and `random_state` is called `rng`.
+    **parameters
+        The options of the test, as in :func:`dodpy.detect`, where `transformation` is called
+        `transform` (a name that scikit-learn keeps for a method) and `random_state` is called
+        `rng`. Options about the samples, such as `groups`, go to :meth:`fit`.
 
     Attributes
     ----------
@@ -46,31 +51,16 @@ class DOD(OutlierMixin, BaseEstimator):
     array([ 1,  1,  1,  1,  1,  1,  1,  1,  1, -1])
     """
 
-    def __init__(
-        self,
-        *,
-        method: str = "dod",
-        alpha: float | None = None,
-        transformation: str = "auto",
-        scale: str | None = None,
-        n_rotations: int | None = None,
-        gap: float | None = None,
-        block_size: int | None = None,
-        random_state: Any = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.method = method
-        self.alpha = alpha
-        self.transformation = transformation
-        self.scale = scale
-        self.n_rotations = n_rotations
-        self.gap = gap
-        self.block_size = block_size
-        self.random_state = random_state
-        self.n_jobs = n_jobs
+    @takes_options(_PARAMETERS)
+    def __init__(self, **parameters: Any) -> None:
+        for name, parameter in _PARAMETERS.items():
+            setattr(self, parameter, parameters.pop(parameter, OPTIONS[name].default))
+        if parameters:
+            raise TypeError(f"DOD() got an unexpected keyword argument {next(iter(parameters))!r}")
 
-    def fit(self, X: Any, y: Any = None, *, groups: Any = None, covariates: Any = None) -> "DOD":
-        """Test the samples of X, given `groups` and `covariates` as in `detect`. `y` is ignored."""
+    @takes_options(_OF_THE_DATA)
+    def fit(self, X: Any, y: Any = None, **options: Any) -> "DOD":
+        """Test the samples of X, given `groups` and the like as in `detect`. `y` is ignored."""
         if is_anndata(X) or is_dask(X):
             self.n_features_in_ = X.shape[1]
             data = X
@@ -83,22 +73,19 @@ class DOD(OutlierMixin, BaseEstimator):
                 ensure_min_samples=MIN_SAMPLES,
             )
             data = X if isinstance(X, pd.DataFrame) and X.index.is_unique else checked
-        options = self.get_params()
-        options["transform"] = options.pop("transformation")
-        options["rng"] = options.pop("random_state")
-        self.result_ = detect(data, groups=groups, covariates=covariates, **options)
-        table = self.result_.table
+        parameters = {name: getattr(self, parameter) for name, parameter in _PARAMETERS.items()}
+        self.result_ = detect(data, **options, **parameters)
+        table = self.result_._table.copy()
         self.labels_ = np.where(table["outlier"], -1, 1)
         self.scores_ = table["score"].to_numpy()
         self.pvalues_ = table["pvalue"].to_numpy()
         self.threshold_ = self.result_.threshold
         return self
 
-    def fit_predict(
-        self, X: Any, y: Any = None, *, groups: Any = None, covariates: Any = None
-    ) -> np.ndarray:
+    @takes_options(_OF_THE_DATA)
+    def fit_predict(self, X: Any, y: Any = None, **options: Any) -> np.ndarray:
         """Fit, and return -1 for the outliers and 1 for the rest."""
-        return self.fit(X, groups=groups, covariates=covariates).labels_
+        return self.fit(X, **options).labels_
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -16,7 +16,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ._detect import detect, detect_within
+from ._detect import detect
+from ._notes import info
 from ._prepare.matrix import Matrix, as_matrix, transposition_warning
 from ._result.store import dumps, loads
 from ._scores import scores
@@ -116,21 +117,19 @@ def _numbers(kind: str, values: np.ndarray) -> Wire:
 
 
 def _detect(data: dict, groups: dict, covariates: dict, options: dict) -> dict[str, Any]:
-    settings = (detect.__kwdefaults__ or {}) | _scalars(options)
-    settings |= {"groups": groups or None, "covariates": covariates or None}
-    del settings["layer"]
-    result = detect_within(_matrix(data), None, **settings)
+    labels: dict[str, Any] = {"groups": groups or None, "covariates": covariates or None}
+    result = detect(_matrix(data), **labels, **_scalars(options))
     result.notes = [_in_r_words(note) for note in result.notes]
-    evidence = result._evidence
+    diagnostics = result._diagnostics
     return {
-        "table": result.table,
+        "table": result._table,
         "params": result.params,
         "notes": result.notes,
-        "pca": _matrix_for_r(evidence.pca),
-        "pca_shares": evidence.pca_shares,
-        "delta": _matrix_for_r(evidence.delta),
-        "delta_rows": evidence.delta_rows + 1,
-        "null": evidence.null,
+        "pca": _matrix_for_r(diagnostics.pca),
+        "pca_shares": diagnostics.pca_shares,
+        "delta": _matrix_for_r(diagnostics.delta),
+        "delta_rows": diagnostics.delta_rows + 1,
+        "null": diagnostics.null,
         "stored": dumps(result),
     }
 
@@ -139,7 +138,7 @@ def _score(data: dict, options: dict) -> pd.Series:
     matrix = _matrix(data)
     # `scores` sees the bare values, so it knows neither the names nor a stated orientation.
     if transposed := transposition_warning(matrix):
-        warnings.warn(transposed, UserWarning, stacklevel=1)
+        warnings.warn(transposed.text, UserWarning, stacklevel=1)
     warnings.filterwarnings("ignore", "The matrix may be transposed")
     return scores(matrix.values, **_scalars(options))
 
@@ -168,7 +167,7 @@ def _read(paths: np.ndarray, sheet: Any, options: dict) -> dict[str, Any]:
         "samples": adata.obs,
         "genes": adata.var,
         "holds": matrix.holds,
-        "notes": [_in_r_words(note) for note in matrix.notes],
+        "notes": [_in_r_words(note.text) for note in matrix.notes],
     }
 
 
@@ -196,7 +195,7 @@ def _matrix(data: dict) -> Matrix:
         named=True,
         symbols=None if symbols is None else np.where(pd.isna(symbols), "", symbols),
         holds=None if data["holds"] is None else data["holds"].item(),
-        notes=[] if data["notes"] is None else data["notes"].tolist(),
+        notes=[] if data["notes"] is None else [info("read", text) for text in data["notes"]],
         oriented=data["oriented"].item(),
     )
 

@@ -8,13 +8,14 @@ import pandas as pd
 
 from ._analysis.settings import MOST_SCORED, refuse_size
 from ._core.statistic import centre, score_gram, score_profiles
-from ._notes import InputError
-from ._prepare.census import take_census
-from ._prepare.gram import gram_sums
+from ._notes import DodpyWarning, InputError
+from ._prepare.cohort import check_gram
+from ._prepare.gram import sum_products
 from ._prepare.matrix import Matrix, as_matrix, transposition_warning
-from ._prepare.pipeline import check_gram
-from ._prepare.recipe import Recipe
+from ._prepare.metrics import qc_metrics
+from ._prepare.preprocess import Preprocessor
 from ._prepare.stream import by_columns, densify
+from ._spelling import phrase
 from ._utils.parallel import Workers
 
 
@@ -57,7 +58,7 @@ def scores(X: Any, *, statistic: str = "dod", metric: Any = "euclidean") -> pd.S
         raise InputError(f"Too few samples: found {n}, and scores need at least 3 (the rows).")
     refuse_size(n, MOST_SCORED, "scores")
     if transposed := transposition_warning(matrix):
-        warnings.warn(transposed, UserWarning, stacklevel=2)
+        warnings.warn(transposed.text, DodpyWarning, stacklevel=2)
     matrix = by_columns(matrix)
     if metric == "euclidean":
         values, _ = score_gram(_centred_gram(matrix), statistic)
@@ -68,8 +69,8 @@ def scores(X: Any, *, statistic: str = "dod", metric: Any = "euclidean") -> pd.S
 
 def _centred_gram(matrix: Matrix) -> np.ndarray:
     n = len(matrix.samples)
-    recipe = Recipe(np.zeros(n, dtype=np.intp), np.full((n, 1), n**-0.5))
-    gram = gram_sums(matrix, recipe, Workers(), allowances=False)["gram"]
+    centring = Preprocessor(np.zeros(n, dtype=np.intp), np.full((n, 1), n**-0.5))
+    gram = sum_products(matrix, centring, Workers(), noise=False).gram
     if not np.isfinite(gram).all():
         _refuse_gaps(matrix)
     check_gram(gram)
@@ -77,11 +78,11 @@ def _centred_gram(matrix: Matrix) -> np.ndarray:
 
 
 def _refuse_gaps(matrix: Matrix) -> None:
-    census = take_census(matrix, np.zeros(len(matrix.samples), dtype=np.intp), Workers())
-    if census.gaps:
+    metrics = qc_metrics(matrix, np.zeros(len(matrix.samples), dtype=np.intp), Workers())
+    if metrics.gaps:
         raise InputError(
-            f"X has missing values (NaN), {census.gaps:,} in all. Use detect, which handles them, "
-            "or drop those genes."
+            f"X has missing values (NaN), {metrics.gaps:,} in all. Use "
+            f"{phrase('detect', r='dod_detect')}, which handles them, or drop those genes."
         )
 
 

@@ -1,6 +1,7 @@
-"""The arguments of `detect`, checked and with their defaults filled in."""
+"""The options of `detect`, checked and with their defaults filled in."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -8,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._core.stepwise import SMALL
+from .._methods import METHODS, Method
 from .._notes import InputError
-
-METHODS = ("dod", "dog", "dod1", "dod2", "dod3", "dog1", "dog2", "dog3")
-STEPWISE, CLUSTERING, POOLED, FAMILY_WISE = "", "1", "2", "3"
-_ALPHAS = {STEPWISE: 0.05, CLUSTERING: 0.3, POOLED: 0.05, FAMILY_WISE: 0.7}
+from .._options import SCALES, TRANSFORMS
+from .._spelling import option, phrase
 
 MIN_SAMPLES = 4
 # Beyond these, n x n matrices take gigabytes each, or the rotations hours.
@@ -24,78 +24,72 @@ MIN_BLOCK_SIZE = 20
 
 @dataclass(frozen=True)
 class Settings:
-    statistic: str
-    procedure: str
+    method: Method
     alpha: float
     n_rotations: int | None
+    """As given, or the method's default. `rotations` has the number to use."""
     gap: float | None
     seed: int
     block_size: int | None
+    transform: str
+    scale: str | None
+    n_jobs: int | None
 
-    @property
-    def method(self) -> str:
-        return self.statistic + self.procedure
+    def rotations(self, n: int, strata: int = 1) -> int:
+        """The most rotations for `n` samples in each of `strata` that share the error rate."""
+        alpha = self.alpha / strata
+        if self.n_rotations is None:
+            return max(999 if n <= SMALL else 199, math.ceil(10 / alpha - 1e-9) - 1)
+        needed = math.ceil((1 / alpha - 1) / (n if self.method.procedure == "pooled" else 1) - 1e-9)
+        if self.n_rotations < needed:
+            raise InputError(
+                f"Too few rotations: with {option('n_rotations', self.n_rotations)} no p-value can "
+                f"reach {alpha:g}. Use at least {needed:,}, or a larger {option('alpha')}."
+            )
+        return self.n_rotations
 
 
-def settle(
-    n: int,
-    *,
-    method: str,
-    alpha: float | None,
-    n_rotations: int | None,
-    gap: float | None,
-    rng: Any,
-    block_size: int | None,
-    families: int = 1,
-) -> Settings:
-    """Check the settings for `n` samples, which fall into `families` that share the error rate."""
-    if not isinstance(method, str) or method.lower() not in METHODS:
-        raise InputError(f"method is {method!r}; choose one of {', '.join(METHODS)}.")
-    method = method.lower()
-    statistic, procedure = method[:3], method[3:]
+def check_settings(n: int, given: Mapping[str, Any]) -> Settings:
+    """The settings for `n` samples, from every option's value."""
+    name = given["method"]
+    method = METHODS[_choice("method", name.lower() if isinstance(name, str) else name, METHODS)]
     if n < MIN_SAMPLES:
         raise InputError(
             f"Too few samples: found {n}, and at least {MIN_SAMPLES} are needed. Samples are the "
             "rows of the matrix."
         )
-    alpha = _ALPHAS[procedure] if alpha is None else alpha
-    top = 0.5 if procedure == CLUSTERING else 1
-    if not _is(alpha, Real) or not 0 < alpha < top:
-        raise InputError(f"alpha is {alpha!r}; for {method} it must be above 0 and below {top}.")
-
-    if procedure == CLUSTERING:
-        _unused("n_rotations", n_rotations, method, "it makes no rotations")
-        gap = 0.1 if gap is None else gap
-        if not _is(gap, Real) or not 0 <= gap < math.inf:
-            raise InputError(
-                f"gap is {gap!r}; it must be a number of 0 or more (the paper's: 0.1)."
-            )
-    else:
-        _unused("gap", gap, method, "only dod1 and dog1 have a gap threshold")
-        n_rotations = _rotations(n, procedure, alpha / families, n_rotations)
-
-    if procedure == STEPWISE:
-        block_size = _block_size(n, block_size)
-    else:
-        _unused("block_size", block_size, method, "only dod and dog run in blocks")
-        refuse_size(n, MOST_SCORED if procedure == CLUSTERING else MOST_ROTATED, method)
-    gap = None if gap is None else float(gap)
-    return Settings(statistic, procedure, float(alpha), n_rotations, gap, as_seed(rng), block_size)
+    check_jobs(given["n_jobs"])
+    settings = Settings(
+        method=method,
+        alpha=_alpha(method, given["alpha"]),
+        n_rotations=_rotations(method, given["n_rotations"]),
+        gap=_gap(method, given["gap"]),
+        seed=as_seed(given["rng"]),
+        block_size=_block_size(method, n, given["block_size"]),
+        transform=_choice("transform", given["transform"], TRANSFORMS),
+        scale=None if given["scale"] is None else _choice("scale", given["scale"], SCALES),
+        n_jobs=given["n_jobs"],
+    )
+    settings.rotations(n)
+    return settings
 
 
 def refuse_size(n: int, most: int, what: str) -> None:
     """Raise if n x n matrices are out of reach."""
     if n > most:
+        detect = phrase("detect with ", shell="", r="dod_detect with ")
+        transpose = phrase("transpose the matrix", shell=f"change {option('samples_in')}")
         raise InputError(
             f"{n:,} samples are too many for {what}, which works on n x n matrices (the limit is "
-            f"{most:,}). Use detect with method='dod', which tests large cohorts in blocks. If the "
-            "rows are genes, transpose the matrix; if they are cells, use tl.dod with sample_key."
+            f"{most:,}). Use {detect}{option('method', 'dod')}, which tests large cohorts in "
+            f"blocks. If the rows are genes, {transpose}; if they are cells, use "
+            f"{phrase('tl.dod with ', shell='', r='')}{option('sample_key')}."
         )
 
 
 def check_jobs(n_jobs: int | None) -> None:
     if n_jobs is not None and (not _is(n_jobs, Integral) or n_jobs == 0):
-        raise InputError(f"n_jobs is {n_jobs!r}; give a number of threads, or None for all cores.")
+        raise _refusal("n_jobs", n_jobs, "give a number of threads, or leave it out for all cores")
 
 
 def as_seed(rng: Any) -> int:
@@ -106,36 +100,66 @@ def as_seed(rng: Any) -> int:
         return int(rng.randint(2**31 - 1))
     if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(rng).integers(2**31 - 1))
-    raise InputError(f"rng is {rng!r}; give a whole number of 0 or more, a Generator or None.")
+    others = phrase(", a Generator or None", shell="", r="")
+    raise _refusal("rng", rng, f"give a whole number of 0 or more{others}")
 
 
-def _rotations(n: int, procedure: str, alpha: float, given: int | None) -> int:
-    if given is None and procedure == STEPWISE:
-        return max(999 if n <= SMALL else 199, math.ceil(10 / alpha - 1e-9) - 1)
-    given = 300 if given is None else given
+def _choice(name: str, value: Any, choices: Any) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise _refusal(name, value, f"choose one of {', '.join(choices)}")
+    return value
+
+
+def _alpha(method: Method, given: Any) -> float:
+    alpha = method.alpha if given is None else given
+    top = 0.5 if method.procedure == "clustering" else 1
+    if not _is(alpha, Real) or not 0 < alpha < top:
+        raise _refusal("alpha", alpha, f"for {method.name} it must be above 0 and below {top}")
+    return float(alpha)
+
+
+def _gap(method: Method, given: Any) -> float | None:
+    if given is None:
+        return method.gap
+    if method.gap is None:
+        raise _unused("gap", method, "only dod1 and dog1 have a gap threshold")
+    if not _is(given, Real) or not 0 <= given < math.inf:
+        raise _refusal("gap", given, "it must be a number of 0 or more (the paper's: 0.1)")
+    return float(given)
+
+
+def _rotations(method: Method, given: Any) -> int | None:
+    if given is None:
+        return method.n_rotations
+    if method.procedure == "clustering":
+        raise _unused("n_rotations", method, "it makes no rotations")
     if not _is(given, Integral) or given < 1:
-        raise InputError(f"n_rotations is {given!r}; it must be a whole number of 1 or more.")
-    needed = math.ceil((1 / alpha - 1) / (n if procedure == POOLED else 1) - 1e-9)
-    if given < needed:
-        raise InputError(
-            f"Too few rotations: with n_rotations={given} no p-value can reach alpha={alpha:g}. "
-            f"Use at least {needed:,}, or a larger alpha."
-        )
+        raise _refusal("n_rotations", given, "it must be a whole number of 1 or more")
     return int(given)
 
 
-def _block_size(n: int, given: int | None) -> int | None:
+def _block_size(method: Method, n: int, given: Any) -> int | None:
+    if not method.stepwise:
+        if given is not None:
+            raise _unused("block_size", method, "only dod and dog run in blocks")
+        refuse_size(
+            n, MOST_SCORED if method.procedure == "clustering" else MOST_ROTATED, method.name
+        )
+        return None
     if given is None:
         return BLOCK_SIZE if n > MOST_EXACT else None
     if not _is(given, Integral) or given < MIN_BLOCK_SIZE:
-        raise InputError(f"block_size is {given!r}; it must be at least {MIN_BLOCK_SIZE}.")
+        raise _refusal("block_size", given, f"it must be at least {MIN_BLOCK_SIZE}")
     refuse_size(min(n, given), MOST_ROTATED, "one block")
     return int(given) if given < n else None
 
 
-def _unused(name: str, value: Any, method: str, why: str) -> None:
-    if value is not None:
-        raise InputError(f"{name} does not apply to {method}: {why}. Leave it out.")
+def _refusal(name: str, value: Any, remedy: str) -> InputError:
+    return InputError(f"{option(name)} is {value!r}; {remedy}.")
+
+
+def _unused(name: str, method: Method, why: str) -> InputError:
+    return InputError(f"{option(name)} does not apply to {method.name}: {why}. Leave it out.")
 
 
 def _is(value: Any, kind: type) -> bool:

@@ -24,7 +24,7 @@ def write_kept(
     adata: anndata.AnnData, result: Result, rows: np.ndarray, path: Path, say: Callable[[str], None]
 ) -> None:
     """Write the observations whose row in the result (-1 for none) is no outlier."""
-    keep = ~np.append(result.table["outlier"].to_numpy(), False)[rows]
+    keep = ~np.append(result._table["outlier"].to_numpy(), False)[rows]
     if kind_of(path) == ".h5ad":
         with repeated_names_allowed():
             _write_h5ad(adata, keep, path)

@@ -35,7 +35,7 @@ _MULTIQC_COLUMNS: dict[str, dict[str, Any]] = {
 
 def summary_text(result: Result) -> str:
     """Everything but the plots and genes, with the names exactly as they are."""
-    table = result.table
+    table = result._table
     names = {
         verdict: list(map(str, table.index[table["verdict"] == verdict])) for verdict in VERDICTS
     }
@@ -57,7 +57,7 @@ def summary_text(result: Result) -> str:
 def multiqc_text(result: Result) -> str:
     """A custom-content table. MultiQC puts text into its page as it is, so it is escaped here."""
     # MultiQC gives every "ok" its green badge for a pass, which would claim too much.
-    table = result.table.replace({"verdict": {"ok": "not flagged"}})
+    table = result._table.replace({"verdict": {"ok": "not flagged"}})
     data = {
         _escaped(name): {
             column: _escaped(value) if isinstance(value, str) else value

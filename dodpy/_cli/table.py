@@ -18,7 +18,7 @@ def looks_like_formula(text: str) -> bool:
 
 def table_text(result: Result, separator: str, say: Callable[[str], None]) -> str:
     """A row per sample in input order. `say` is told of any text that had to be changed."""
-    table = result.table.rename_axis("sample").reset_index()
+    table = result._table.rename_axis("sample").reset_index()
     quoted: dict[str, None] = {}
     spelled: dict[str, None] = {}
 

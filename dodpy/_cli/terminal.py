@@ -17,7 +17,7 @@ _NARROWEST_REASON = 24
 
 def overview(result: Result, planted: pd.Series | None = None) -> str:
     """The verdict, then the flagged samples and the next few. `planted` holds known faults."""
-    table = result.table.assign(name=short_names(result.table.index, 40))
+    table = result._table.assign(name=short_names(result._table.index, 40))
     order = by_concern(table)
     length = np.clip((table["verdict"] != "ok").sum() + _OK_ROWS, _FEWEST_ROWS, _MOST_ROWS)
     chosen = np.arange(len(table)) < length

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._analysis.settings import MIN_SAMPLES, MOST_ROTATED, refuse_size
 from .._notes import InputError
-from .._prepare import dense
+from .._prepare.dense import dense
 from .._prepare.design import as_design
 from .._prepare.matrix import as_matrix, transposition_warning
 from .._utils.text import listing
@@ -25,7 +25,7 @@ class Cohort:
         refuse_size(len(matrix.samples), MOST_ROTATED, "compare")
         frame, notes = dense(X, groups=groups, layer=layer, **preparation)
         design = as_design(matrix, groups)
-        self.notes = list(filter(None, [transposition_warning(matrix), *notes]))
+        self.notes = [note.text for note in [transposition_warning(matrix), *notes] if note]
         self.samples = matrix.samples
         self._values = frame.to_numpy(float)
         self._rows = matrix.samples.get_indexer(frame.index)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.settings import METHODS, as_seed, check_jobs
+from .._analysis.settings import as_seed, check_jobs
 from .._detect import detect
+from .._methods import METHODS
 from .._notes import InputError
 from .._utils.progress import progress
 from .._utils.text import listing

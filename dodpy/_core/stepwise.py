@@ -8,35 +8,21 @@ from scipy.special import bdtrc
 
 from .._notes import Untestable
 from .comparison import Comparison, RotatedResiduals
+from .model import LinearModel
 from .outcome import Outcome
 from .points import Points, residual_points
 from .residuals import FREE, ResidualSpace, column_basis, freedom
 from .rotation import Rotator, exceedances, pvalues
 from .spread import group_variances
 from .statistic import departures
+from .tuning import SUSPECT_LEVEL
 
-SUSPECT_LEVEL = 0.25
 # Up to this many samples, they leave one at a time; above it, in batches.
 SMALL = 100
 _PILOT = 8
 _ENOUGH_EXCEEDANCES = 20
 # The p-value of a tiny design's spare step is multiplied by this, to keep false alarms down.
 _SPARE_PENALTY = 3
-
-
-@dataclass(frozen=True)
-class Cohort:
-    """The samples to test."""
-
-    gram: np.ndarray
-    design: np.ndarray
-    """Z. It spans the intercept and fits no sample exactly."""
-    groups: np.ndarray
-    """Each sample's group, as a small integer."""
-    spread: np.ndarray
-    """The standard deviation expected of each sample, relative to the others of its group."""
-    slack: np.ndarray
-    """By how much each sample's log variance may differ from that with nothing amiss."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +43,7 @@ def most_removals(n: int) -> int:
     return max(1, n // 5)
 
 
-def stepwise(cohort: Cohort, rules: Rules, rotator: Rotator) -> Outcome:
+def stepwise(cohort: LinearModel, rules: Rules, rotator: Rotator) -> Outcome:
     """Family-wise p-values for every sample of a cohort."""
     n = len(cohort.gram)
     # The two samples of a label swap hide each other, so a design that is too small for two
@@ -98,7 +84,7 @@ def stepwise(cohort: Cohort, rules: Rules, rotator: Rotator) -> Outcome:
     )
 
 
-def _equalise(cohort: Cohort) -> Cohort:
+def _equalise(cohort: LinearModel) -> LinearModel:
     """Weight the samples so that all have one spread, as in weighted least squares."""
 
     def divided(by: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -108,10 +94,10 @@ def _equalise(cohort: Cohort) -> Cohort:
     if np.ptp(cohort.groups):
         variances = group_variances(*divided(spread), cohort.groups)
         spread = spread * np.sqrt(variances / np.median(variances))
-    return Cohort(*divided(spread), cohort.groups, np.ones(len(spread)), cohort.slack)
+    return LinearModel(*divided(spread), cohort.groups, np.ones(len(spread)), cohort.slack)
 
 
-def _peel(cohort: Cohort, left: int, rules: Rules, rotator: Rotator) -> list["_Step"]:
+def _peel(cohort: LinearModel, left: int, rules: Rules, rotator: Rotator) -> list["_Step"]:
     """Take out the top samples, step after step, until `left` are gone."""
     n = len(cohort.gram)
     members, stride = np.arange(n), 1

@@ -32,9 +32,9 @@ def plain_clusters(gram: np.ndarray) -> list[int]:
     if not strong.size:
         return []
     from scipy.cluster.hierarchy import fcluster, linkage
+    from sklearn.metrics import silhouette_score
 
     points = points[:, : strong[-1] + 1] / np.abs(points).max()
-    distances = np.sqrt(squared_distances(points @ points.T))
     tree = linkage(points, "ward")
     for k in range(2, 7):
         labels = fcluster(tree, k, "maxclust") - 1
@@ -42,18 +42,10 @@ def plain_clusters(gram: np.ndarray) -> list[int]:
         if (
             len(sizes) == k
             and sizes.min() > 1
-            and _silhouette(distances, labels) > _PLAIN_SILHOUETTE
+            and silhouette_score(points, labels) > _PLAIN_SILHOUETTE
         ):
             return sorted(sizes.tolist(), reverse=True)
     return []
-
-
-def _silhouette(distances: np.ndarray, labels: np.ndarray) -> float:
-    indicators = np.eye(labels.max() + 1)[labels]
-    means = distances @ indicators / (indicators.sum(axis=0) - indicators)
-    within = means[indicators == 1]
-    between = np.where(indicators == 1, np.inf, means).min(axis=1)
-    return float(np.mean((between - within) / np.maximum(between, within)))
 
 
 def copies(gram: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ Each gives an expected spread, which is divided out, and a slack for what is unc
 import numpy as np
 
 from .._core.spread import group_variances
-from .stream import Sums
+from .gram import Moments, Products
 
 # Slack is this many standard deviations: about the largest deviation in a cohort.
 _DEVIATIONS = 3.0
@@ -19,22 +19,23 @@ _CELL_DOUBT = 2.0
 
 
 def allow(
-    sums: Sums,
+    sums: Products,
+    gram: np.ndarray,
     design: np.ndarray,
     groups: np.ndarray,
     missing: np.ndarray,
     cells: np.ndarray | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each sample's expected spread relative to its group, and the slack in its log variance."""
-    slack = _tail_slack(sums, missing)
-    if "counting" not in sums and cells is None:
+    slack = _tail_slack(sums.moments, missing) if sums.moments else 0 * missing
+    if sums.counting is None and cells is None:
         return np.ones(len(groups)), slack
 
-    counting = sums.get("counting", np.zeros(len(groups)))
-    drawing = np.zeros(len(groups)) if cells is None else max(sums["cell"], 0) / cells
+    counting = np.zeros(len(groups)) if sums.counting is None else sums.counting
+    drawing = np.zeros(len(groups)) if cells is None else max(sums.single_cell or 0, 0) / cells
     noise = counting + drawing
     # The spread of a group is that of its quieter half; the rest of it is biological.
-    observed = group_variances(sums["gram"], design, groups)
+    observed = group_variances(gram, design, groups)
     quiet = _by_group(noise, groups, 0.4)
     biological = np.maximum(observed - quiet, 0)
     variances = biological + noise
@@ -52,13 +53,13 @@ def depth_slack(depths: np.ndarray) -> np.ndarray:
     return np.abs(np.log(depths))
 
 
-def _tail_slack(sums: Sums, missing: np.ndarray) -> np.ndarray:
+def _tail_slack(sums: Moments, missing: np.ndarray) -> np.ndarray:
     """How much wider than for complete normal data a sample's squared length varies."""
-    normal = 2 * sums["variance_squared"]
+    normal = 2 * sums.variance_squared
     # The median ignores the outliers, whose extreme genes must not excuse them.
-    actual = np.median(sums["fourth"] / (1 - missing)) - sums["variance_squared"]
+    actual = np.median(sums.fourth / (1 - missing)) - sums.variance_squared
     wider = np.sqrt(max(actual, normal) / (1 - missing)) - np.sqrt(normal)
-    return np.nan_to_num(_DEVIATIONS * wider / (sums["variance"] or 1), posinf=0)
+    return np.nan_to_num(_DEVIATIONS * wider / (sums.variance or 1), posinf=0)
 
 
 def _by_group(values: np.ndarray, groups: np.ndarray, level: float) -> np.ndarray:

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._core.residuals import FREE, column_basis, freedom
-from .._notes import InputError
+from .._notes import InputError, Note, caution, info
+from .._spelling import option
 from .._utils.text import count, listing
+from .formula import read_formula
 from .labels import as_columns, encode
 from .matrix import Matrix
 
@@ -24,10 +26,13 @@ class Design:
     labels: list[str] = field(default_factory=list)
     group_names: list[str] = field(default_factory=list)
     """The columns that the groups came from, where they had names."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def take(self, rows: np.ndarray) -> "Design":
         return replace(self, groups=self.groups[rows], covariates=self.covariates.iloc[rows])
+
+    def without_terms(self) -> "Design":
+        return Design(np.zeros_like(self.groups), self.covariates.iloc[:, :0])
 
     def label_of(self, groups: np.ndarray) -> np.ndarray:
         """Labels for group codes, with "" for -1."""
@@ -41,28 +46,30 @@ class Design:
         reasons[self.groups < 0] = "no group label"
         return reasons
 
-    def build(self) -> tuple[np.ndarray, list[str]]:
+    def build(self) -> tuple[np.ndarray, list[Note]]:
         """Z for samples that all have labels, and notes on the covariates that it leaves out."""
         design = _indicators(self.groups)
         rank, notes = design.shape[1], []
         for name, column in self.covariates.items():
             wider = np.hstack([design, _columns(column)])
             wider_rank = column_basis(wider).shape[1]
+            covariate = f"The covariate {name}"
             if wider_rank == rank:
-                notes.append(
-                    f"The covariate {name} is constant or confounded with the groups or earlier "
-                    "covariates, which already account for it."
+                text = (
+                    f"{covariate} is constant or confounded with the groups or earlier covariates, "
+                    "which already account for it."
                 )
+                notes.append(info("confounded", text))
             elif len(design) - wider_rank < 2:
-                notes.append(
-                    f"The covariate {name} was ignored: fitting it would leave too few replicates."
-                )
+                text = f"{covariate} was ignored: fitting it would leave too few replicates."
+                notes.append(caution("covariate_ignored", text))
             else:
                 if wider_rank - rank < wider.shape[1] - design.shape[1] - 1:
-                    notes.append(
-                        f"The covariate {name} is partly confounded with the groups or earlier "
-                        "covariates. That is harmless here: only their joint effect is removed."
+                    text = (
+                        f"{covariate} is partly confounded with the groups or earlier covariates. "
+                        "That is harmless here: only their joint effect is removed."
                     )
+                    notes.append(info("confounded", text))
                 design, rank = wider, wider_rank
         return design, notes
 
@@ -74,10 +81,15 @@ class Design:
         return reasons
 
 
-def as_design(matrix: Matrix, groups: Any = None, covariates: Any = None) -> Design:
+def as_design(
+    matrix: Matrix, groups: Any = None, covariates: Any = None, formula: Any = None
+) -> Design:
     """Match the user's groups and covariates to the samples."""
     n = len(matrix.samples)
-    notes: list[str] = []
+    notes: list[Note] = []
+    if formula is not None:
+        refuse_both(groups, covariates)
+        groups, covariates = read_formula(formula, matrix.obs, notes)
     table = _typed(as_columns(matrix, covariates, "covariates", notes), notes)
     factors = as_columns(matrix, groups, "groups", notes)
     if not factors.shape[1]:
@@ -87,12 +99,21 @@ def as_design(matrix: Matrix, groups: Any = None, covariates: Any = None) -> Des
         raise InputError("No sample has a group label. Check the groups, or leave them out.")
     sizes = np.bincount(codes[codes >= 0])
     described = listing((f"{label} ({size})" for label, size in zip(labels, sizes, strict=True)), 8)
-    notes.append(f"Each sample was compared with its own group: {described}.")
+    notes.append(info("groups", f"Each sample was compared with its own group: {described}."))
     names = [name for name in factors.columns if name != "groups"]
     return Design(codes, table, labels, names, notes)
 
 
-def _typed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def refuse_both(groups: Any, covariates: Any) -> None:
+    """Raise if labels were given beside a formula."""
+    if groups is not None or covariates is not None:
+        raise InputError(
+            f"{option('design')} takes the place of {option('groups')} and "
+            f"{option('covariates')}. Give one or the other."
+        )
+
+
+def _typed(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     typed, described = {}, []
     for name, column in table.infer_objects().items():
         if column.dtype.kind in "iuf":
@@ -108,7 +129,7 @@ def _typed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             typed[name] = column.astype("category")
             described.append(f"{name} ({count(column.nunique(), 'level')})")
     if described:
-        notes.append(f"Covariates: {', '.join(described)}.")
+        notes.append(info("covariates", f"Covariates: {', '.join(described)}."))
     return pd.DataFrame(typed, index=table.index)
 
 

@@ -1,12 +1,14 @@
 """Labels for the samples, in whatever form they come, matched to the matrix."""
 
 from collections.abc import Mapping, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._notes import InputError
+from .._notes import InputError, Note, caution, info
+from .._spelling import option, phrase
 from .._utils.text import count, listing
 from .matrix import Matrix
 
@@ -28,7 +30,7 @@ def _label(value: Any) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def as_columns(matrix: Matrix, given: Any, what: str, notes: list[str]) -> pd.DataFrame:
+def as_columns(matrix: Matrix, given: Any, what: str, notes: list[Note]) -> pd.DataFrame:
     """`given` as a table with a row per sample, in their order. Blank labels become missing."""
     n = len(matrix.samples)
     if given is None or (isinstance(given, list | tuple) and not given):
@@ -45,7 +47,9 @@ def as_columns(matrix: Matrix, given: Any, what: str, notes: list[str]) -> pd.Da
         )
         table = pd.concat([as_columns(matrix, item, what, notes) for item in named], axis=1)
     elif isinstance(given, pd.Series | pd.DataFrame | Mapping):
-        given = pd.Series(given) if isinstance(given, Mapping) else given
+        if isinstance(given, Mapping):
+            # Unlike an index, a mapping's keys are always meant.
+            given, matrix = pd.Series(given), replace(matrix, named=True)
         if isinstance(given, pd.Series):
             given = given.to_frame(what if given.name is None else given.name)
         table = _match(matrix, given, what, notes)
@@ -58,7 +62,7 @@ def as_columns(matrix: Matrix, given: Any, what: str, notes: list[str]) -> pd.Da
         table.columns = [what] if width == 1 else [f"{what}[{j}]" for j in range(width)]
     table = table.reset_index(drop=True).rename(columns=str)
     if not table.columns.is_unique:
-        raise InputError(f"{what} names a column twice: {listing(table.columns)}.")
+        raise InputError(f"{option(what)} names a column twice: {listing(table.columns)}.")
     return table.apply(_blanks_as_missing)
 
 
@@ -87,19 +91,33 @@ def _from_obs(matrix: Matrix, names: list[str], what: str) -> pd.DataFrame:
         )
     absent = [name for name in names if name not in matrix.obs.columns]
     if absent:
+        sheet = phrase("a sample sheet", shell="a sample sheet with --samples")
         have = listing(matrix.obs.columns, 20)
         raise InputError(
-            f"{what}: the samples have no column {listing(map(repr, absent))}. "
-            + (f"Their columns are: {have}." if have else "They have none; give a sample sheet.")
+            f"{option(what)}: the samples have no column {listing(map(repr, absent))}. "
+            + (f"Their columns are: {have}." if have else f"They have none; give {sheet}.")
         )
     return matrix.obs[names]
 
 
-def _match(matrix: Matrix, table: pd.DataFrame, what: str, notes: list[str]) -> pd.DataFrame:
+def _match(matrix: Matrix, table: pd.DataFrame, what: str, notes: list[Note]) -> pd.DataFrame:
     samples = matrix.samples
     if table.index.equals(samples):
         return table
     names = table.index.to_flat_index().astype(str)
+    if not matrix.named and len(table) == len(samples):
+        text = f"X has no sample names, so {what} were taken in the order given"
+        if set(names) == set(samples.astype(str)) and not names.equals(samples.astype(str)):
+            remedy = "If their index holds the rows of X, call sort_index() on them first"
+            notes.append(caution("matched_by_position", f"{text}, not by their index. {remedy}."))
+        else:
+            notes.append(info("in_order", f"{text}."))
+        return table
+    if not matrix.named:
+        raise InputError(
+            f"X has no sample names, so {what} needs one value for each of the {len(samples)} "
+            f"samples, in their order, but has {len(table)}."
+        )
     if not names.is_unique:
         raise InputError(
             f"{what} lists these more than once: {listing(names[names.duplicated()])}."
@@ -107,9 +125,6 @@ def _match(matrix: Matrix, table: pd.DataFrame, what: str, notes: list[str]) -> 
     positions = names.get_indexer(samples.astype(str))
     if (positions >= 0).all():
         return table.iloc[positions]
-    if not matrix.named and len(table) == len(samples):
-        notes.append(f"X has no sample names, so {what} were taken in the order given.")
-        return table
     absent, unused = samples[positions < 0], names.difference(samples.astype(str), sort=False)
     if len(unused):
         raise InputError(

@@ -11,11 +11,36 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._notes import InputError
+from .._notes import InputError, Note, caution
+from .._spelling import option, phrase
 from .._utils import provenance
 from .._utils.text import count, listing
 
 _GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}|FBgn\d|WBGene\d|AT[1-5]G\d{5}|ILMN_\d|cg\d{8}|.*_at$")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What pseudobulk samples were made from."""
+
+    counts: np.ndarray
+    """Each sample's number of cells."""
+    minimum: int
+    types: np.ndarray
+    """Each sample's row in `variances`."""
+    variances: np.ndarray
+    """Each gene's variance between cells of a type; for counts, the squared CV beyond Poisson."""
+
+    @property
+    def too_few(self) -> np.ndarray:
+        return self.counts < self.minimum
+
+    @property
+    def variance(self) -> np.ndarray:
+        return self.variances[np.unique(self.types)].mean(axis=0)
+
+    def take(self, rows: np.ndarray) -> "Cells":
+        return replace(self, counts=self.counts[rows], types=self.types[rows])
 
 
 @dataclass(frozen=True)
@@ -32,16 +57,14 @@ class Matrix:
     """Readable gene names, where `genes` are ids."""
     holds: str | None = None
     """What the file's format says that the values are: "counts" or "intensities"."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     rows: np.ndarray | None = None
     """The rows of `values` that are in use, if not all. `samples` names just those."""
     gene_mask: np.ndarray | None = None
     """The columns of `values` that are in use, if not all. `genes` names all."""
-    cells: np.ndarray | None = None
-    """For pseudobulk samples, how many cells each was made from."""
-    cell_variance: np.ndarray | None = None
-    """Each gene's variance between cells; for counts, the squared CV beyond Poisson noise."""
-    min_cells: int = 1
+    cells: Cells | None = None
+    strata: dict[str, np.ndarray] = field(default_factory=dict)
+    """Named sets of samples, such as cell types, that are each tested on their own."""
     oriented: bool = False
     """Whether the rows are known to be samples, whatever the shape."""
 
@@ -49,13 +72,20 @@ class Matrix:
     def n_genes(self) -> int:
         return len(self.genes) if self.gene_mask is None else int(self.gene_mask.sum())
 
+    @property
+    def largest_stratum(self) -> int:
+        return max(map(len, self.strata.values()), default=len(self.samples))
+
+    def noting(self, *notes: Note) -> "Matrix":
+        return replace(self, notes=[*self.notes, *notes])
+
     def take(self, kept: np.ndarray) -> "Matrix":
         """The samples at the ascending positions `kept`, without reading them."""
         if len(kept) == len(self.samples):
             return self
         rows = kept if self.rows is None else self.rows[kept]
         obs = None if self.obs is None else self.obs.iloc[kept]
-        cells = None if self.cells is None else self.cells[kept]
+        cells = None if self.cells is None else self.cells.take(kept)
         return replace(self, samples=self.samples[kept], obs=obs, rows=rows, cells=cells)
 
 
@@ -69,16 +99,21 @@ def is_anndata(data: Any) -> bool:
 
 def as_matrix(data: Any, *, layer: str | None = None, unique: bool = True) -> Matrix:
     """Wrap an AnnData, a DataFrame or any kind of array, whose row names must be `unique`."""
+    if isinstance(data, Matrix):
+        return data
     if is_anndata(data):
         matrix = _from_anndata(data, layer)
     elif layer is not None:
-        raise InputError(f"layer={layer!r} needs an AnnData, but X is a {type(data).__name__}.")
+        raise InputError(
+            f"{option('layer', layer)} needs an AnnData, but X is a {type(data).__name__}."
+        )
     elif isinstance(data, str | os.PathLike):
         raise InputError(f"X is the path {str(data)!r}. Load it first: dodpy.read(path).")
     elif isinstance(data, pd.DataFrame):
         if data.index.nlevels > 1:
             raise InputError("X has a MultiIndex. Give each sample a single name.")
-        matrix = Matrix(_frame_values(data), data.index, data.columns.to_flat_index())
+        named = not data.index.equals(pd.RangeIndex(len(data)))
+        matrix = Matrix(_frame_values(data), data.index, data.columns.to_flat_index(), named)
     else:
         values = _array_values(data)
         matrix = Matrix(
@@ -88,15 +123,16 @@ def as_matrix(data: Any, *, layer: str | None = None, unique: bool = True) -> Ma
         repeated = matrix.samples[matrix.samples.duplicated()].unique()
         raise InputError(
             f"Sample names must be unique, but these repeat: {listing(repeated)}. Rename them, or "
-            "transpose the matrix if they are genes (it must be samples x genes)."
+            f"{phrase('transpose the matrix', shell='change --samples-in')} if they are "
+            "genes (it must be samples x genes)."
         )
     if not len(matrix.genes):
         raise InputError("X has no genes (columns).")
     return matrix
 
 
-def transposition_warning(matrix: Matrix) -> str | None:
-    """A sentence if the rows look like genes."""
+def transposition_warning(matrix: Matrix) -> Note | None:
+    """A caution if the rows look like genes."""
     if matrix.oriented:
         return None
     n, p = len(matrix.samples), len(matrix.genes)
@@ -107,9 +143,11 @@ def transposition_warning(matrix: Matrix) -> str | None:
         why = f"it has {count(n, 'row')} and only {count(p, 'column')}"
     else:
         return None
-    return (
+    remedy = phrase("X.T", shell="--samples-in columns", r='samples_in = "columns"')
+    return caution(
+        "transposed",
         f"The matrix may be transposed: {why}. Rows are taken as samples; if yours are in the "
-        "columns, pass X.T (or --samples-in columns)."
+        f"columns, pass {remedy}.",
     )
 
 
@@ -118,18 +156,26 @@ def _from_anndata(adata: Any, layer: str | None) -> Matrix:
         raise InputError(f"No layer {layer!r}. The layers are: {listing(adata.layers) or 'none'}.")
     values = adata.X if layer is None else adata.layers[layer]
     if values is None:
-        raise InputError(f"This AnnData has no X. Choose a layer: {listing(adata.layers)}.")
+        raise InputError(
+            f"This AnnData has no X. Choose a {option('layer')}: {listing(adata.layers)}."
+        )
     symbols = next((adata.var[c] for c in ("gene_name", "gene_symbols") if c in adata.var), None)
     return Matrix(
         _array_values(values),
         adata.obs_names,
         adata.var_names,
+        named=not _are_positions(adata.obs_names),
         obs=adata.obs,
         symbols=None if symbols is None else symbols.astype(object).fillna("").to_numpy(str),
         holds=provenance.measure(adata),
-        notes=[note.text for note in provenance.reader_notes(adata)],
+        notes=provenance.reader_notes(adata),
         oriented=provenance.orientation_is_known(adata),
     )
+
+
+def _are_positions(names: pd.Index) -> bool:
+    """Whether these are the names that AnnData makes up: "0", "1" and so on."""
+    return all(name == str(position) for position, name in enumerate(names))
 
 
 def _frame_values(frame: pd.DataFrame) -> np.ndarray:

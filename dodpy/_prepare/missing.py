@@ -1,9 +1,11 @@
 """Missing values: filled in for display, but left out of the distances that are tested."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .._core.statistic import centre, squared_distances
-from .stream import Sums
+from .stream import Additive
 
 _FILL_ROUNDS = 25
 
@@ -31,30 +33,37 @@ def fill(values: np.ndarray, gaps: np.ndarray, groups: np.ndarray, basis: np.nda
             np.copyto(values, basis @ (basis.T @ values), where=gaps)
 
 
-def overlap_sums(residuals: np.ndarray, gaps: np.ndarray | None, rank: int) -> Sums:
-    """One block's part of the sums that `gram_correction` needs."""
+@dataclass(frozen=True)
+class Overlap(Additive):
+    """Sums over the genes that both samples of a pair have."""
+
+    products: np.ndarray
+    squares: np.ndarray
+    variance: np.ndarray
+    total_variance: float
+
+
+def overlap(residuals: np.ndarray, gaps: np.ndarray | None, rank: int) -> Overlap:
+    """One chunk's part of the sums that `gram_correction` needs."""
     seen = np.ones(residuals.shape) if gaps is None else 1.0 - gaps
     residuals = residuals * seen
     squares = residuals**2
     variances = squares.sum(axis=0) / np.maximum(seen.sum(axis=0) - rank, 1)
     weighted = seen * np.sqrt(variances)
-    return {
-        "products": residuals @ residuals.T,
-        "squares": squares @ seen.T,
-        "overlap": weighted @ weighted.T,
-        "weight": variances.sum(),
-    }
+    return Overlap(
+        residuals @ residuals.T, squares @ seen.T, weighted @ weighted.T, variances.sum()
+    )
 
 
-def gram_correction(sums: Sums) -> np.ndarray:
+def gram_correction(sums: Overlap) -> np.ndarray:
     """What to add to the Gram matrix of filled data so that gaps do not shorten distances.
 
     Filled values have no residual, which would make a gappy sample look typical. So each pair's
     distance is taken over the genes that both have, and scaled up by the share of the variance
     that those genes carry.
     """
-    shares = sums["overlap"] / (sums["weight"] or 1)
-    shared = sums["squares"] + sums["squares"].T - 2 * sums["products"]
-    filled = squared_distances(sums["products"])
+    shares = sums.variance / (sums.total_variance or 1)
+    shared = sums.squares + sums.squares.T - 2 * sums.products
+    filled = squared_distances(sums.products)
     complete = np.divide(shared, shares, out=filled.copy(), where=shares > 0.01)
     return -centre(complete - filled) / 2

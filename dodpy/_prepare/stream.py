@@ -1,66 +1,93 @@
-"""Passes over a matrix in blocks, so that it is never dense in full."""
+"""Passes over a matrix in chunks of genes, so that it is never dense in full."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
 
+from .._notes import InputError
 from .._utils.parallel import Workers
 from .._utils.progress import progress
 from .matrix import Matrix, is_dask
 
-BLOCK_ENTRIES = 1 << 20
+CHUNK_ENTRIES = 1 << 20
 # Dask is asked for this much at a time: given everything, it may hold it all while it rechunks.
 DASK_ENTRIES = 1 << 25
 
-Sums = dict[str, Any]
-BlockFunction = Callable[[np.ndarray, np.ndarray], Sums]
+T = TypeVar("T")
+A = TypeVar("A", bound="Additive")
 
 
-def add(total: Sums, part: Sums) -> Sums:
-    """Key by key, add arrays and numbers and join lists."""
-    return total | {key: total[key] + part[key] if key in total else part[key] for key in part}
+class Additive:
+    """A dataclass of sums over genes, which adds field by field."""
+
+    def __add__(self: A, other: A) -> A:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*(None if a is None else a + b for a, b in pairs))
 
 
-def fold(matrix: Matrix, func: BlockFunction, workers: Workers, combine: Callable = add) -> Sums:
-    """Combine `func(block, columns)` over blocks of genes, in order.
+def total(parts: Iterable[A | None]) -> A | None:
+    """The sum of the chunks that had any genes."""
+    found = (part for part in parts if part is not None)
+    first = next(found, None)
+    return None if first is None else sum(found, first)
 
-    A block is dense, holds all samples and may be a view of the user's data: never write to it.
-    `columns` are the positions of its genes in `matrix.genes`.
+
+def map_chunks(
+    matrix: Matrix, func: Callable[[np.ndarray, np.ndarray], T], workers: Workers
+) -> Iterator[T]:
+    """`func(values, columns)` for each chunk of genes, in order.
+
+    The values are dense, hold all samples and may be a view of the user's data: never write to
+    them. `columns` are the positions of their genes in `matrix.genes`.
     """
-    p = len(matrix.genes)
-    width = max(256, BLOCK_ENTRIES // matrix.values.shape[0])
-    apply = partial(_on_block, func, matrix.rows, matrix.gene_mask)
-    starts = range(0, p, width)
-    if is_dask(matrix.values):
-        parts = _on_dask(matrix.values, apply, starts)
+    values, width = matrix.values, max(256, CHUNK_ENTRIES // matrix.values.shape[0])
+    apply = partial(_on_chunk, func, matrix.rows, matrix.gene_mask)
+    starts = range(0, len(matrix.genes), width)
+    if is_dask(values):
+        parts = _on_dask(values, apply, starts)
     else:
-        parts = workers.map(lambda at: apply(matrix.values[:, at : at + width], at), starts)
-    total: Sums = {}
+        parts = workers.map(lambda at: apply(_read(values, np.s_[:, at : at + width]), at), starts)
     with progress(len(starts), "Reading genes") as bar:
         for part in parts:
-            total = combine(total, part) if total and part else total or part
+            yield from part
             bar.update()
-    return total
 
 
-def _on_block(
-    func: BlockFunction, rows: np.ndarray | None, mask: np.ndarray | None, block: Any, at: int
-) -> Sums:
-    block = densify(block)
-    columns = np.arange(at, at + block.shape[1])
+def _read(values: Any, where: Any) -> Any:
+    """Index a matrix that may be on disk, and whose file may have been closed or lost since."""
+    if isinstance(values, np.ndarray) or sparse.issparse(values):
+        return values[where]
+    try:
+        return values[where]
+    except (OSError, RuntimeError, KeyError, ValueError) as error:
+        raise InputError(
+            f"The matrix cannot be read from its file ({error}). If the file was closed, open it "
+            "and run the test again; keep it open until you have called explain or report."
+        ) from error
+
+
+def _on_chunk(
+    func: Callable[[np.ndarray, np.ndarray], T],
+    rows: np.ndarray | None,
+    mask: np.ndarray | None,
+    chunk: Any,
+    at: int,
+) -> list[T]:
+    chunk = densify(chunk)
+    columns = np.arange(at, at + chunk.shape[1])
     if mask is not None:
-        block, columns = block[:, mask[columns]], columns[mask[columns]]
+        chunk, columns = chunk[:, mask[columns]], columns[mask[columns]]
     if not columns.size:
-        return {}
+        return []
     with np.errstate(all="ignore"):
-        return func(block if rows is None else block[rows], columns)
+        return [func(chunk if rows is None else chunk[rows], columns)]
 
 
-def _on_dask(values: Any, apply: Callable[[Any, int], Sums], starts: range) -> Iterator[Sums]:
+def _on_dask(values: Any, apply: Callable[[Any, int], T], starts: range) -> Iterator[T]:
     import dask
 
     n, width = values.shape[0], starts.step
@@ -72,10 +99,10 @@ def _on_dask(values: Any, apply: Callable[[Any, int], Sums], starts: range) -> I
         yield from dask.compute(*map(task, slab.to_delayed().ravel(), batch))
 
 
-def densify(block: Any) -> np.ndarray:
-    """One block, of whatever kind, as an array."""
-    block = block.compute() if is_dask(block) else block
-    return block.toarray() if sparse.issparse(block) else np.asarray(block)
+def densify(chunk: Any) -> np.ndarray:
+    """One chunk, of whatever kind, as an array."""
+    chunk = chunk.compute() if is_dask(chunk) else chunk
+    return chunk.toarray() if sparse.issparse(chunk) else np.asarray(chunk)
 
 
 def by_columns(matrix: Matrix) -> Matrix:
@@ -97,7 +124,7 @@ def load_rows(matrix: Matrix) -> Matrix:
     """Read the rows that are in use into memory. Sparse rows stay sparse."""
     if matrix.rows is None:
         return matrix
-    values = matrix.values[matrix.rows]
+    values = _read(matrix.values, matrix.rows)
     return replace(matrix, values=values.compute() if is_dask(values) else values, rows=None)
 
 
@@ -112,5 +139,7 @@ def probe(matrix: Matrix, most_rows: int = 100, most_genes: int = 2000) -> np.nd
         return matrix.values[np.ix_(rows, columns)].astype(np.float64)
     if is_dask(matrix.values) or sparse.issparse(matrix.values):
         return densify(matrix.values[rows][:, columns]).astype(np.float64)
-    pieces = np.array_split(rows, min(len(rows), -(-len(rows) * p // (8 * BLOCK_ENTRIES))))
-    return np.vstack([densify(matrix.values[piece][:, columns]) for piece in pieces]).astype(float)
+    pieces = np.array_split(rows, min(len(rows), -(-len(rows) * p // (8 * CHUNK_ENTRIES))))
+    return np.vstack([densify(_read(matrix.values, piece)[:, columns]) for piece in pieces]).astype(
+        float
+    )

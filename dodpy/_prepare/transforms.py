@@ -1,4 +1,4 @@
-"""The transforms. Each learns a few numbers per sample, then acts on any block of genes."""
+"""The transforms. Each learns a few numbers per sample, then acts on any chunk of genes."""
 
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -6,23 +6,23 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from .._notes import Note, info
 from .._utils.parallel import Workers
-from .census import Census
 from .counts import MIN_READS, PRIOR_COUNT, Counts
 from .matrix import Matrix
-from .stream import BLOCK_ENTRIES, by_rows, densify, fold, load_rows
+from .metrics import Metrics
+from .stream import CHUNK_ENTRIES, by_rows, densify, load_rows, map_chunks
 
-TRANSFORMS = ("auto", "none", "counts", "log", "rank")
 _REFERENCE_GENES = 2000
 _MOST_KNOTS = 1 << 24
 
 
 class Transform(Protocol):
     def keeps(self, values: np.ndarray) -> np.ndarray:
-        """Which genes of a block carry enough signal."""
+        """Which genes of a chunk carry enough signal."""
 
     def apply(self, values: np.ndarray) -> np.ndarray:
-        """The transformed block, as a new float64 array."""
+        """The transformed chunk, as a new float64 array."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Rank:
         matrix, n, knots = by_rows(matrix), len(matrix.samples), []
         most = max(1000, _MOST_KNOTS // n)
         for rows in np.array_split(
-            np.arange(n), min(n, -(-n * len(matrix.genes) // BLOCK_ENTRIES))
+            np.arange(n), min(n, -(-n * len(matrix.genes) // CHUNK_ENTRIES))
         ):
             for row in densify(load_rows(matrix.take(rows)).values):
                 row = row if matrix.gene_mask is None else row[matrix.gene_mask]
@@ -86,27 +86,31 @@ class Rank:
 
 
 def fit_transform(
-    name: str, matrix: Matrix, groups: np.ndarray, census: Census, workers: Workers
-) -> tuple[Transform, str]:
+    name: str, matrix: Matrix, groups: np.ndarray, metrics: Metrics, workers: Workers
+) -> tuple[Transform, Note]:
     """Fit "counts", "log" or "rank", and say in a sentence what it does."""
     if name == "rank":
-        return Rank.fit(matrix), "Values were replaced by their ranks within each sample."
-    order = np.argsort(-census.gene_means, kind="stable")[: np.count_nonzero(census.gene_means)]
+        return Rank.fit(matrix), info(
+            "rank", "Values were replaced by their ranks within each sample."
+        )
+    order = np.argsort(-metrics.gene_means, kind="stable")[: np.count_nonzero(metrics.gene_means)]
     expressed = _gather(matrix, order[:_REFERENCE_GENES], workers)
     if name == "counts":
-        return Counts.fit(expressed, groups), (
+        return Counts.fit(expressed, groups), info(
+            "counts",
             f"Genes with fewer than {MIN_READS} reads in all were dropped; counts were scaled to "
-            f"the median depth by robust size factors and taken as log2(count + {PRIOR_COUNT:g})."
+            f"the median depth by robust size factors and taken as log2(count + {PRIOR_COUNT:g}).",
         )
     log = Log.fit(expressed, _gather(matrix, order[:: -(-len(order) // _REFERENCE_GENES)], workers))
-    return log, (
+    return log, info(
+        "log",
         f"Samples were scaled by their median ratio and taken as log2(value + {log.offset:.3g}); "
-        "genes that never exceed that offset were dropped."
+        "genes that never exceed that offset were dropped.",
     )
 
 
 def _gather(matrix: Matrix, genes: np.ndarray, workers: Workers) -> np.ndarray:
     mask = np.zeros(len(matrix.genes), dtype=bool)
     mask[genes] = True
-    sums = fold(replace(matrix, gene_mask=mask), lambda block, _: {"blocks": [block]}, workers)
-    return np.hstack(sums["blocks"]).astype(np.float64)
+    chunks = map_chunks(replace(matrix, gene_mask=mask), lambda raw, _: raw, workers)
+    return np.hstack(list(chunks)).astype(np.float64)

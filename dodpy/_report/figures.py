@@ -45,7 +45,7 @@ def figures(result: Result) -> list[Picture]:
             "even a clean cohort has dark cells.",
         ),
     ]
-    if result._evidence.null.size:
+    if result._diagnostics.null.size:
         what = "scores" if result.params["method"].endswith("2") else "largest scores"
         caption = f"Above, the {what} of randomly rotated data; below, the observed scores."
         plots.append(("Scores against chance", pl.null, caption))

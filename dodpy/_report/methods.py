@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._core.stepwise import SUSPECT_LEVEL
+from .._core.tuning import SUSPECT_LEVEL
 from .._result import Result
 from .._utils.text import count, listing
 from ..pl._words import is_stepwise, parts_of
@@ -117,7 +117,7 @@ def _parts(result: Result) -> str:
 
 
 def _outcome(result: Result) -> str:
-    table = result.table
+    table = result._table
 
     def of(number: int, one: str, many: str) -> str:
         return f"{number:,} {one if number == 1 else many}"

@@ -45,7 +45,7 @@ _STEPWISE_P = Column(
 
 def columns(result: Result) -> list[Column]:
     """The columns that hold something."""
-    table = result.table
+    table = result._table
     return [
         _STEPWISE_P if column.name == "pvalue" and is_stepwise(result) else column
         for column in _COLUMNS
@@ -55,7 +55,7 @@ def columns(result: Result) -> list[Column]:
 
 def rows(result: Result) -> list[dict[str, Any]]:
     """Every sample, worst first. Each cell is its text, and the number to sort it by or ''."""
-    table, shown = result.table.iloc[by_concern(result.table)], columns(result)
+    table, shown = result._table.iloc[by_concern(result._table)], columns(result)
     return [
         {"name": name, "verdict": row["verdict"], "cells": [_cell(row, column) for column in shown]}
         for name, row in zip(table.index, table.to_dict("records"), strict=True)
@@ -75,7 +75,7 @@ def _cell(row: dict[Any, Any], column: Column) -> tuple[str, str]:
 
 def cards(result: Result) -> list[dict[str, Any]]:
     """The facts and driving genes of the most flagged samples."""
-    table = result.table.iloc[by_concern(result.table)]
+    table = result._table.iloc[by_concern(result._table)]
     flagged = table[table["verdict"].isin(FLAGGED)].head(_MOST_CARDS)
     return [_card(result, name, row) for name, row in flagged.iterrows()]
 
@@ -84,7 +84,7 @@ def _card(result: Result, name: Any, row: pd.Series) -> dict[str, Any]:
     facts = [row["group"]] if row.get("group") else []
     if row["pvalue"] > 0:
         facts.append(f"p = {row['pvalue']:.3g}")
-    if row.get("depth", 0) > 0 and (typical := result.table["depth"].median()):
+    if row.get("depth", 0) > 0 and (typical := result._table["depth"].median()):
         facts.append(f"depth {row['depth'] / typical:#.2g}× the median")
     if "n_cells" in row:
         facts.append(f"{row['n_cells']:,} cells")

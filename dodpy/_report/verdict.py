@@ -2,7 +2,7 @@
 
 import re
 
-from .._core.stepwise import SUSPECT_LEVEL
+from .._core.tuning import SUSPECT_LEVEL
 from .._result import Result
 from .._utils.text import count, listing
 from ..pl._words import by_concern, is_stepwise
@@ -15,17 +15,17 @@ _CAUTION = re.compile(
 
 def headline(result: Result) -> str:
     """Such as '3 outliers and 1 suspect among 24 samples'."""
-    tally = result.table["verdict"].value_counts()
+    tally = result._table["verdict"].value_counts()
     found = count(tally["outlier"], "outlier") if "outlier" in tally else "No outlier found"
     if "suspect" in tally:
         found += f"{' and' if 'outlier' in tally else ', but'} {count(tally['suspect'], 'suspect')}"
     untested = f" ({tally['untested']:,} untested)" if "untested" in tally else ""
-    return f"{found} among {count(len(result.table), 'sample')}{untested}"
+    return f"{found} among {count(len(result._table), 'sample')}{untested}"
 
 
 def findings(result: Result) -> dict[str, str]:
     """The names under each verdict other than ok, worst first."""
-    verdicts = result.table["verdict"].iloc[by_concern(result.table)]
+    verdicts = result._table["verdict"].iloc[by_concern(result._table)]
     return {
         str(verdict): listing(members.index, 15)
         for verdict, members in verdicts[verdicts != "ok"].groupby(verdicts, sort=False)
@@ -60,14 +60,14 @@ def cautions(notes: list[str]) -> list[str]:
 
 def inseparable(result: Result) -> list[object]:
     """The suspects that would be outliers, were it known which of a pair is at fault."""
-    table = result.table
+    table = result._table
     significant = table["pvalue"] <= result.params["alpha"]
     return table.index[significant & (table["verdict"] == "suspect")].tolist()
 
 
 def next_steps(result: Result) -> list[str]:
     """Advice that fits what was found."""
-    table, steps = result.table, []
+    table, steps = result._table, []
     unscored = table["score"].isna()
     if (empty := table["outlier"] & unscored).any():
         steps.append(f"Repeat or leave out what has almost no data: {listing(table.index[empty])}.")

@@ -2,20 +2,19 @@
 
 import os
 import textwrap
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._notes import InputError
+from .._methods import METHODS, Method
+from .._notes import InputError, Note
 from .._utils.text import count, listing, printable
-from .diagnostics import Evidence
+from .diagnostics import Diagnostics
 
 _MOST_PRINTED = 15
 
 
-@dataclass(eq=False, repr=False)
 class Result:
     """The verdicts of :func:`dodpy.detect`, and the reasons for them.
 
@@ -26,27 +25,41 @@ class Result:
         ``verdict`` (``outlier``, ``suspect``, ``ok`` or ``untested``), ``distance_ratio`` (the
         distance to its group over the typical one) and ``reason``. Where they apply there are also
         ``group``, ``resembles`` (a group that a flagged sample is closer to than its own),
-        ``depth``, ``n_cells`` and ``missing``.
+        ``depth``, ``n_cells`` and ``missing``. It is yours to sort or edit: nothing else reads it.
     params
         The settings used.
     notes
         Plain sentences on every choice made for you, and on what limits the answer.
     """
 
-    table: pd.DataFrame
-    params: dict[str, Any]
-    notes: list[str]
-    _evidence: Evidence = field(repr=False)
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        params: dict[str, Any],
+        notes: list[Note],
+        diagnostics: Diagnostics,
+    ) -> None:
+        self.table = table.copy()
+        self.params = params
+        self.notes = [note.text for note in notes]
+        # `table` is the user's to sort and edit. All else reads this one, which follows the arrays.
+        self._table = table.set_axis(table.index.copy(deep=True))
+        self._notes = notes
+        self._diagnostics = diagnostics
+
+    @property
+    def _method(self) -> Method:
+        return METHODS[self.params["method"]]
 
     @property
     def outliers(self) -> list[Any]:
         """The names of the outliers, in input order."""
-        return self.table.index[self.table["outlier"]].tolist()
+        return self._table.index[self._table["outlier"]].tolist()
 
     @property
     def suspects(self) -> list[Any]:
         """The names of the samples that deserve a look, in input order."""
-        return self.table.index[self.table["verdict"] == "suspect"].tolist()
+        return self._table.index[self._table["verdict"] == "suspect"].tolist()
 
     @property
     def threshold(self) -> float:
@@ -74,14 +87,14 @@ class Result:
         ``up`` or ``down``; its ``share`` of the sample's squared distance; and ``gene_name`` where
         the input had one. It is empty for a sample that was not tested: see its ``reason``.
         """
-        names = self.table.index
+        names = self._table.index
         matches = np.flatnonzero(names.astype(str) == str(sample))
         if not matches.size:
             raise InputError(f"No sample is named {sample!r}. The names are: {listing(names)}.")
         if not isinstance(n_genes, int | np.integer) or n_genes < 1:
             raise InputError(f"n_genes is {n_genes!r}; it must be a whole number of 1 or more.")
-        evidence, row = self._evidence, matches[0]
-        drivers = evidence.drivers()
+        diagnostics, row = self._diagnostics, matches[0]
+        drivers = diagnostics.drivers()
         top = np.flatnonzero(drivers.genes[row] >= 0)[:n_genes]
         genes, differences = drivers.genes[row, top], drivers.differences[row, top]
         table = pd.DataFrame(
@@ -90,10 +103,10 @@ class Result:
                 "difference": differences,
                 "share": drivers.shares[row, top],
             },
-            index=pd.Index(evidence.genes[genes], name="gene"),
+            index=pd.Index(diagnostics.genes[genes], name="gene"),
         )
-        if evidence.symbols is not None:
-            table.insert(0, "gene_name", evidence.symbols[genes])
+        if diagnostics.symbols is not None:
+            table.insert(0, "gene_name", diagnostics.symbols[genes])
         return table
 
     def report(self, path: str | os.PathLike[str]) -> None:
@@ -103,7 +116,7 @@ class Result:
         write_report(self, path)
 
     def __repr__(self) -> str:
-        table, params = self.table, self.params
+        table, params = self._table, self.params
         tally = table["verdict"].value_counts()
         found = [count(tally.get("outlier", 0), "outlier")]
         found += [count(tally["suspect"], "suspect")] if "suspect" in tally else []

@@ -8,37 +8,40 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.drivers import Drivers
-from .._notes import InputError
+from .._notes import InputError, Note
 from .._utils.text import listing
-from .diagnostics import Evidence
+from .diagnostics import Diagnostics, Drivers
 from .result import Result
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # Not every version of anndata can store None, so these are left out while they are unset.
 _OPTIONAL = ("n_rotations", "gap", "block_size", "scale")
-_LISTS = ("groups", "covariates")
 _PICTURES = ("pca", "pca_shares", "delta", "delta_rows", "null")
 
 
 def pack(result: Result) -> dict[str, Any]:
     """The stored form, which .h5ad and zarr can hold."""
-    evidence = result._evidence
-    drivers = evidence.drivers()
-    arrays = {name: getattr(evidence, name) for name in _PICTURES}
+    diagnostics = result._diagnostics
+    drivers = diagnostics.drivers()
+    arrays = {name: getattr(diagnostics, name) for name in _PICTURES}
     arrays |= {f"driver_{name}": values for name, values in vars(drivers).items()}
-    arrays["genes"] = _texts(evidence.genes)
-    if evidence.symbols is not None:
-        arrays["symbols"] = _texts(evidence.symbols)
+    arrays["genes"] = _texts(diagnostics.genes)
+    arrays["samples"] = _texts(result._table.index)
+    if diagnostics.symbols is not None:
+        arrays["symbols"] = _texts(diagnostics.symbols)
     params = {key: value for key, value in result.params.items() if value is not None}
     if params["rng"] >= 2**63:
         params["rng"] = str(params["rng"])
-    table = result.table.set_axis(pd.Index(_texts(result.table.index), dtype=object, name="sample"))
+    table = result._table.set_axis(
+        pd.Index(_texts(result._table.index), dtype=object, name="sample")
+    )
     texts = [name for name, kind in table.dtypes.items() if kind.kind == "O"]
     return {
         "format_version": FORMAT_VERSION,
-        "params": params | {key: _texts(params[key]) for key in _LISTS},
-        "notes": _texts(result.notes),
+        "params": {k: _texts(v) if isinstance(v, list) else v for k, v in params.items()},
+        "notes": _texts(note.text for note in result._notes),
+        "note_codes": _texts(note.code for note in result._notes),
+        "note_levels": _texts(note.level for note in result._notes),
         "table": table.astype(dict.fromkeys(texts, object)),
         "evidence": arrays,
     }
@@ -54,12 +57,32 @@ def unpack(stored: Mapping[str, Any]) -> Result:
     arrays = {name: np.asarray(values) for name, values in stored["evidence"].items()}
     drivers = Drivers(*(arrays[f"driver_{name}"] for name in ("genes", "differences", "shares")))
     pictures = {name: arrays[name] for name in _PICTURES}
-    evidence = Evidence(
+    diagnostics = Diagnostics(
         **pictures, genes=arrays["genes"], symbols=arrays.get("symbols"), source=drivers
     )
     params = {key: np.asarray(value).tolist() for key, value in stored["params"].items()}
     params = params | {key: params.get(key) for key in _OPTIONAL} | {"rng": int(params["rng"])}
-    return Result(stored["table"].copy(), params, [str(note) for note in stored["notes"]], evidence)
+    return Result(_in_input_order(stored["table"], arrays), params, _notes(stored), diagnostics)
+
+
+def _in_input_order(table: pd.DataFrame, arrays: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """The stored table, which the user may have sorted, in the order of the arrays."""
+    # Format 1 did not record that order.
+    samples = pd.Index(arrays.get("samples", table.index))
+    if len(table) != len(arrays["pca"]) or not samples.isin(table.index).all():
+        raise InputError(
+            "Samples were dropped from the stored table or renamed in it, so it no longer fits the "
+            "rest of the result. Run dodpy.tl.dod again, and edit a copy of the table."
+        )
+    return table.iloc[table.index.get_indexer(samples)].copy()
+
+
+def _notes(stored: Mapping[str, Any]) -> list[Note]:
+    texts = [str(text) for text in stored["notes"]]
+    # Format 1 has the sentences alone.
+    codes = stored.get("note_codes", ["stored"] * len(texts))
+    levels = stored.get("note_levels", ["info"] * len(texts))
+    return [Note(*fields) for fields in zip(codes, levels, texts, strict=False)]
 
 
 def as_result(source: Any, *, key: str = "dod") -> Result:

@@ -9,7 +9,7 @@ import pandas as pd
 from .._compare.competitors.aqm import aqm
 from .._compare.competitors.zk import zk
 from .._detect import detect
-from .._prepare import dense
+from .._prepare.dense import dense
 from .._utils.progress import progress
 from .scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS, Case
 

@@ -53,7 +53,7 @@ def genes(
     """
     result = as_result(source, key=key)
     found = result.explain(sample, n_genes=n_genes)
-    row = result.table[result.table.index.astype(str) == str(sample)].iloc[0]
+    row = result._table[result._table.index.astype(str) == str(sample)].iloc[0]
     title = f"{shorten(sample, 36)} ({row['verdict']})"
     ax = axes(ax, (5.6, 1.4 + 0.2 * max(len(found), 4)))
     if found.empty:
@@ -71,7 +71,7 @@ def genes(
     ax.set_yticks(places, short_names(gene_labels(found)), **LITERAL)
     reach = 1.3 * np.abs(differences).max()
     ax.set(xlim=(-reach, reach), ylim=(len(found) - 0.4, -0.6))
-    peers = "its group" if "group" in result.table else "the others"
+    peers = "its group" if "group" in result._table else "the others"
     ax.set_xlabel(f"difference from {peers} ({units_of(result)})")
     together = f"{found['share'].sum():.1%} for the {count(len(found), 'gene')} shown"
     finish(ax, title, [f"Percentages are shares of its squared distance: {together}."])

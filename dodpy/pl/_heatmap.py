@@ -47,17 +47,17 @@ def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" =
     from ._labels import name_flagged_rows, name_rows
 
     result = as_result(source, key=key)
-    table, evidence, ax = result.table, result._evidence, axes(ax)
+    table, diagnostics, ax = result._table, result._diagnostics, axes(ax)
     column = "cell_type" if "cell_type" in table else "group"
     groups = table[column] if column in table else pd.Series("", table.index)
-    codes, labels = pd.factorize(groups.iloc[evidence.delta_rows])
+    codes, labels = pd.factorize(groups.iloc[diagnostics.delta_rows])
     order = np.argsort(codes, kind="stable")
-    rows = evidence.delta_rows[order]
+    rows = diagnostics.delta_rows[order]
     verdicts = table["verdict"].to_numpy()[rows]
     said = [remarks.on_absent(result, rows), _on_source(result)]
 
     fitting = rows_that_fit(0.9 * size_in_points(ax)[1])
-    _image(ax, evidence.delta[np.ix_(order, order)])
+    _image(ax, diagnostics.delta[np.ix_(order, order)])
     if len(rows) <= fitting:
         name_rows(ax, table, rows)
     else:
@@ -77,7 +77,7 @@ def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" =
 def _on_source(result: "Result") -> str:
     if parts := parts_of(result):
         return f"Computed across the {parts}, for this picture only."
-    return "Group means were removed first." if "group" in result.table else ""
+    return "Group means were removed first." if "group" in result._table else ""
 
 
 def _image(ax: "Axes", delta: np.ndarray) -> None:

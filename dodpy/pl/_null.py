@@ -53,7 +53,7 @@ def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = No
     from ._labels import name_points
 
     result = as_result(source, key=key)
-    table, draws, method = result.table, result._evidence.null, result.params["method"]
+    table, draws, method = result._table, result._diagnostics.null, result.params["method"]
     if not draws.size:
         raise InputError(
             f"{method} makes no rotations, so it has no null distribution. Use pl.scores, or "

@@ -48,9 +48,9 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
     from ._labels import name_points
 
     result = as_result(source, key=key)
-    table, evidence, ax = result.table, result._evidence, axes(ax)
-    rows = np.flatnonzero(np.isfinite(evidence.pca).all(axis=1))
-    points, verdicts = evidence.pca[rows], table["verdict"].to_numpy()[rows]
+    table, diagnostics, ax = result._table, result._diagnostics, axes(ax)
+    rows = np.flatnonzero(np.isfinite(diagnostics.pca).all(axis=1))
+    points, verdicts = diagnostics.pca[rows], table["verdict"].to_numpy()[rows]
     said = [remarks.on_absent(result, rows), remarks.on_unnamed(verdicts)]
     column = "cell_type" if "cell_type" in table else "group"
     codes, labels = pd.factorize(table[column].iloc[rows] if column in table else rows[:0])
@@ -62,7 +62,7 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
             said.append(f"The {len(labels):,} {column.replace('_', ' ')}s are too many to colour.")
     ax.margins(0.12)
     name_points(ax, table, rows, points)
-    first, second = evidence.pca_shares
+    first, second = diagnostics.pca_shares
     ax.set(xlabel=f"PC1 ({first:.1%} of the variance)", ylabel=f"PC2 ({second:.1%})")
     finish(ax, "Principal components", said)
     return ax

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def on_threshold(result: "Result") -> str:
     """Why verdicts need not follow the line, wherever they do not."""
-    table = result.table[result.table["score"].notna()]
+    table = result._table[result._table["score"].notna()]
     above = table["score"] > result.threshold
     low, high = (table["outlier"] & ~above).any(), (~table["outlier"] & above).any()
     if parts := parts_of(result):
@@ -34,7 +34,7 @@ def on_threshold(result: "Result") -> str:
 
 def on_absent(result: "Result", rows: np.ndarray) -> str:
     """Which samples are not among the `rows` that a plot shows."""
-    table = result.table
+    table = result._table
     unscored, outlier = table["score"].isna().to_numpy(), table["outlier"].to_numpy()
     said, absent = [], []
     if len(rows) < (~unscored).sum():

@@ -44,7 +44,7 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
     from ._labels import name_points, name_rows
 
     result = as_result(source, key=key)
-    table, ax = result.table, axes(ax)
+    table, ax = result._table, axes(ax)
     rows = np.argsort(-table["score"].to_numpy(), kind="stable")[: table["score"].count()]
     values, verdicts = table["score"].to_numpy()[rows], table["verdict"].to_numpy()[rows]
     said = [remarks.on_threshold(result), remarks.on_absent(result, rows)]

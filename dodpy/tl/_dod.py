@@ -7,25 +7,33 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._analysis.cells import detect_cells
-from .._detect import detect, detect_within
-from .._notes import InputError
+from .._analysis.pseudobulk import assign, pseudobulk
+from .._analysis.settings import check_settings
+from .._detect import detect
+from .._notes import InputError, info
+from .._options import OPTIONS, with_defaults
+from .._prepare.design import refuse_both
+from .._prepare.formula import read_formula
+from .._prepare.labels import as_columns
 from .._prepare.matrix import Matrix, as_matrix, is_anndata
 from .._result import Result
 from .._result.store import pack
+from .._spelling import option
+from .._utils.parallel import Workers
 from .._utils.text import listing
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-VERDICTS = ("ok", "suspect", "outlier", "untested")
+# The codes of a stored categorical column, which must not change.
+_CATEGORIES = ("ok", "suspect", "outlier", "untested")
 
 
 def dod(
     adata: "AnnData",
     *,
     groupby: str | Sequence[str] | None = None,
-    sample_key: str | None = None,
+    sample_key: str | Sequence[str] | None = None,
     cell_type_key: str | None = None,
     min_cells: int = 10,
     layer: str | None = None,
@@ -44,8 +52,8 @@ def dod(
     groupby
         The ``obs`` columns within whose combinations samples are replicates.
     sample_key
-        An ``obs`` column by which cells are summed into pseudobulk samples, which are then tested.
-        Values that are not raw counts are averaged.
+        The ``obs`` columns by whose combinations cells are summed into pseudobulk samples, which
+        are then tested. Values that are not raw counts are averaged.
     cell_type_key
         With `sample_key`, an ``obs`` column within each of whose values the samples are tested.
         The error rate holds across the types.
@@ -104,12 +112,12 @@ def dod(
     if copy:
         adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
     # Row -1, for a cell of no sample, comes out as missing.
-    table = found.table.reset_index(drop=True).reindex(rows)
+    table = found._table.reset_index(drop=True).reindex(rows)
     adata.obs[f"{key_added}_score"] = table["score"].to_numpy()
     adata.obs[f"{key_added}_pvalue"] = table["pvalue"].to_numpy()
     adata.obs[f"{key_added}_outlier"] = table["outlier"].eq(True).to_numpy()
     verdicts = table["verdict"].fillna("untested").to_numpy()
-    adata.obs[f"{key_added}_verdict"] = pd.Categorical(verdicts, VERDICTS)
+    adata.obs[f"{key_added}_verdict"] = pd.Categorical(verdicts, _CATEGORIES)
     adata.uns[key_added] = stored
     return adata if copy else None
 
@@ -118,7 +126,7 @@ def analyse(
     adata: "AnnData",
     *,
     groupby: Any = None,
-    sample_key: str | None = None,
+    sample_key: str | Sequence[str] | None = None,
     cell_type_key: str | None = None,
     min_cells: int = 10,
     layer: str | None = None,
@@ -127,26 +135,52 @@ def analyse(
     **options: Any,
 ) -> tuple[Result, np.ndarray]:
     """What `dod` finds, with nothing written: the Result, and each observation's row in it."""
-    defaults = {
-        name: value for name, value in (detect.__kwdefaults__ or {}).items() if name != "layer"
-    }
-    if unknown := [name for name in options if name not in defaults or name == "groups"]:
-        known = listing((name for name in defaults if name != "groups"), 20)
+    if unknown := [name for name in options if name not in OPTIONS or name == "groups"]:
+        known = listing((name for name in OPTIONS if name != "groups"), 20)
         raise InputError(f"No option {unknown[0]!r}. Beside groupby, these go to detect: {known}.")
-    options = defaults | options | {"groups": groupby}
-    if use_rep not in (None, "X") and options["transform"] == "auto":
+    options["groups"] = groupby
+    if use_rep not in (None, "X") and options.get("transform", "auto") == "auto":
         options["transform"] = "none"
     matrix = _select(adata, layer, use_rep, mask_var, named=sample_key is None)
-    if sample_key is not None:
-        found, rows = detect_cells(matrix, sample_key, cell_type_key, min_cells, options)
-    elif cell_type_key is not None:
-        raise InputError("cell_type_key needs sample_key. To test single cells, use groupby.")
-    else:
-        found, rows = detect_within(matrix, None, **options), np.arange(adata.n_obs)
+    found, rows = detect_cells(matrix, sample_key, cell_type_key, min_cells, options)
     mask_name = mask_var if mask_var is None or isinstance(mask_var, str) else "(array)"
     chosen = {"layer": layer, "use_rep": use_rep, "mask_var": mask_name}
     found.params |= {name: value for name, value in chosen.items() if value is not None}
     return found, rows
+
+
+def detect_cells(
+    cells: Matrix, sample_key: Any, cell_type_key: Any, min_cells: int, options: dict[str, Any]
+) -> tuple[Result, np.ndarray]:
+    """`detect`, on pseudobulk samples if there is a `sample_key`; and each cell's row, or -1."""
+    if sample_key is None:
+        if cell_type_key is not None:
+            raise InputError(
+                f"{option('cell_type_key')} needs {option('sample_key')}, each cell's sample."
+            )
+        return detect(cells, **options), np.arange(len(cells.samples))
+    assignment, options = assign(cells, sample_key, cell_type_key), dict(options)
+    if (formula := options.pop("design", None)) is not None:
+        refuse_both(options.get("groups"), options.get("covariates"))
+        options["groups"], options["covariates"] = read_formula(formula, cells.obs, cells.notes)
+    for name, given in options.items():
+        if OPTIONS[name].about == "samples" and given is not None:
+            options[name] = assignment.per_sample(as_columns(cells, given, name, cells.notes))
+    # Settings are checked before the long pass over the cells.
+    n = len(set(assignment.labels(assignment.sample_keys)))
+    settings = check_settings(n, with_defaults(options | {"rng": 0}, "dod"))
+    samples, options["transform"] = pseudobulk(
+        cells, assignment, min_cells, settings.transform, Workers(settings.n_jobs)
+    )
+    found = detect(samples, **options)
+
+    table, keys = found._table, {"sample_key": assignment.sample_keys}
+    if cell_type_key is not None:
+        keys["cell_type_key"] = assignment.type_keys
+        table["sample_id"], table["cell_type"] = map(assignment.labels, keys.values())
+    names = {key: list(k) if k.shape[1] > 1 else k.columns[0] for key, k in keys.items()}
+    params = found.params | names | {"min_cells": int(min_cells)}
+    return Result(table, params, found._notes, found._diagnostics), assignment.rows
 
 
 def _select(
@@ -161,7 +195,7 @@ def _select(
         raise InputError(f"No obsm[{use_rep!r}]. Its keys are: {listing(adata.obsm) or 'none'}.")
     matrix = as_matrix(adata.obsm[use_rep], unique=named)
     features = matrix.genes if matrix.named else pd.Index([f"{use_rep}[{j}]" for j in matrix.genes])
-    notes = [f"The samples were compared on obsm[{use_rep!r}]."]
+    notes = [info("use_rep", f"The samples were compared on obsm[{use_rep!r}].")]
     return Matrix(
         matrix.values, adata.obs_names, features, obs=adata.obs, notes=notes, oriented=True
     )

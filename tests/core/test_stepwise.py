@@ -8,7 +8,7 @@ from scipy.stats import binom, ks_2samp
 import dodpy
 from dodpy._core.points import POWER
 from dodpy._core.rotation import Rotator
-from dodpy._core.stepwise import Cohort, Rules, stepwise
+from dodpy._core.stepwise import LinearModel, Rules, stepwise
 from dodpy.bench.scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS
 from dodpy.datasets import simulate
 
@@ -25,7 +25,7 @@ def flags(scenario, runs, n_rotations=59):
 def test_first_step_against_the_slow_answer(covariates):
     x = simulate("MA", n=9, p=100)[0].to_numpy()
     design = np.c_[np.ones(9), np.random.default_rng(0).standard_normal((9, covariates))]
-    cohort = Cohort(x @ x.T, design, np.zeros(9, dtype=int), np.ones(9), np.zeros(9))
+    cohort = LinearModel(x @ x.T, design, np.zeros(9, dtype=int), np.ones(9), np.zeros(9))
     rotator = Rotator(np.random.SeedSequence(0))
     outcome = stepwise(cohort, Rules("dod", 0.99, 3000), rotator)
     scores, null = slow.first_step(x, design, POWER, 1000, seed=0)

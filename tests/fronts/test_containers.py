@@ -53,7 +53,7 @@ def assert_same(found, expected):
 def test_every_container_gives_the_dense_result(kind, options, tmp_path, monkeypatch):
     options = {"groups": [*GROUPS[:-1], None], "n_rotations": 39, **options}
     expected = dodpy.detect(COUNTS, **options)
-    monkeypatch.setattr(stream, "BLOCK_ENTRIES", 1)
+    monkeypatch.setattr(stream, "CHUNK_ENTRIES", 1)
     monkeypatch.setattr(stream, "DASK_ENTRIES", 1)
     assert_same(dodpy.detect(as_kind(COUNTS, kind, tmp_path), **options), expected)
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import dodpy
 from dodpy._cli import main
-from dodpy._prepare import pseudobulk
+from dodpy._prepare import cells as pseudobulk
 from dodpy._prepare.matrix import as_matrix
 from dodpy._utils.parallel import Workers
 from dodpy.bench.scenarios import cells

@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import poisson, rankdata
 
 import dodpy
-from dodpy._prepare import dense
 from dodpy._prepare.counts import Counts, size_factors
+from dodpy._prepare.dense import dense
 from dodpy.bench.scenarios import counts
 
 RNG = np.random.default_rng(0)

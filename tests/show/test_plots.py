@@ -54,7 +54,7 @@ def test_pca_names_flagged_samples_at_their_points(result, ax):
     named = {text.get_text(): text.xy for text in ax.texts}
     assert set(named) == {*result.outliers, *result.suspects}
     for name in PLANTED:
-        assert named[name] == tuple(result._evidence.pca[result.table.index.get_loc(name)])
+        assert named[name] == tuple(result._diagnostics.pca[result.table.index.get_loc(name)])
 
 
 def test_heatmap_keeps_rows_with_their_names_when_it_gathers_groups(example, ax):
@@ -64,12 +64,12 @@ def test_heatmap_keeps_rows_with_their_names_when_it_gathers_groups(example, ax)
     names = [label.get_text() for label in ax.get_yticklabels()]
     assert names == list(example.obs_names)
     order = result.table.index.get_indexer(names)
-    assert np.array_equal(ax.images[0].get_array(), result._evidence.delta[np.ix_(order, order)])
+    assert np.array_equal(ax.images[0].get_array(), result._diagnostics.delta[np.ix_(order, order)])
 
 
 def test_null_spans_the_draws_and_shows_every_score(result, ax):
     pl.null(result, ax=ax)
-    edges, draws = ax.patches[0].get_data().edges, result._evidence.null
+    edges, draws = ax.patches[0].get_data().edges, result._diagnostics.null
     assert edges[0] == draws.min() and edges[-1] >= draws.max()
     shown = np.concatenate([dots.get_offsets()[:, 0] for dots in ax.collections])
     assert sorted(shown) == sorted(result.table["score"])

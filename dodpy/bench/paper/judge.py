@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.cohort import run_procedure
-from ..._analysis.settings import settle
+from ..._analysis.procedures import run_procedure
+from ..._analysis.settings import check_settings
 from ..._compare.competitors import catalogue
 from ..._core.rotation import Null, Rotator
 from ..._detect import detect
+from ..._options import with_defaults
+from ..._prepare.cohort import Cohort, choose_preprocessing, prepare
 from ..._prepare.design import as_design
 from ..._prepare.matrix import as_matrix
-from ..._prepare.pipeline import Prepared, make_plan, prepare
 from ..._utils.parallel import Workers
-
-_UNSET = dict.fromkeys(["alpha", "n_rotations", "gap", "block_size"])
 
 
 class Judge:
@@ -35,14 +34,16 @@ class Judge:
         if method == "dod":
             result = detect(self._X, transform="none", rng=self._seed, n_jobs=1, **options)
             return result.table["outlier"].to_numpy()
-        settings = settle(len(self._X), method=method, rng=self._seed, **{**_UNSET, **options})
-        return run_procedure(self._prepared, settings, self._rotator).outlier
+        given = with_defaults({**options, "method": method, "rng": self._seed}, "flags")
+        settings = check_settings(len(self._X), given)
+        rotations = settings.rotations(len(self._X))
+        return run_procedure(self._prepared, settings, rotations, self._rotator).outlier
 
     @cached_property
-    def _prepared(self) -> Prepared:
+    def _prepared(self) -> Cohort:
         matrix = as_matrix(self._X)
-        plan = make_plan(matrix, "none", None)
-        return prepare(matrix, as_design(matrix), plan, Workers(1), allowances=False)
+        plan = choose_preprocessing(matrix, "none", None)
+        return prepare(matrix, as_design(matrix), plan, Workers(1), noise=False)
 
 
 class _SharedRotator(Rotator):

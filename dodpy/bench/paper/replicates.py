@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..._prepare import dense
+from ..._prepare.dense import dense
 from .judge import Judge
 from .scenarios import Scenario
 from .store import Record

@@ -1,63 +1,44 @@
-"""One cohort from its Gram matrix to its table."""
-
-from dataclasses import dataclass
-from typing import cast
+"""The result's table."""
 
 import numpy as np
 import pandas as pd
 
-from .._core import paper
 from .._core.effects import closer_groups, distance_ratios, strays
 from .._core.outcome import Outcome
-from .._core.residuals import column_basis, residual_gram
-from .._core.rotation import Rotator
-from .._core.stepwise import SUSPECT_LEVEL, Rules, stepwise
-from .._notes import InputError
+from .._core.tuning import SUSPECT_LEVEL
+from .._prepare.cohort import Cohort
+from .._prepare.counts import Counts
 from .._prepare.design import Design
-from .._prepare.pipeline import Plan, Prepared
-from .settings import CLUSTERING, FAMILY_WISE, STEPWISE, Settings
+from .._prepare.matrix import Matrix
+from .settings import Settings
+
+_COLUMNS = (
+    *("score", "pvalue", "outlier", "verdict", "group", "distance_ratio", "resembles"),
+    *("depth", "n_cells", "missing", "reason"),
+)
 
 
-@dataclass(frozen=True)
-class Tested:
-    """A cohort with its verdicts."""
-
-    prepared: Prepared
-    outcome: Outcome
-    table: pd.DataFrame
-    """A row for every sample of the cohort, tested or not, indexed by position."""
-
-
-def run_procedure(
-    prepared: Prepared, settings: Settings, rotator: Rotator, families: int = 1
-) -> Outcome:
-    """Run the method that the settings name."""
-    cohort, statistic, alpha = prepared.cohort, settings.statistic, settings.alpha
-    n_rotations = cast(int, settings.n_rotations)
-    if settings.procedure == STEPWISE:
-        rules = Rules(statistic, alpha, n_rotations, families, settings.block_size is not None)
-        return stepwise(cohort, rules, rotator)
-    gram = residual_gram(cohort.gram, column_basis(cohort.design))
-    if np.trace(gram) <= 1e-14 * np.trace(cohort.gram):
-        raise InputError("There is no variation once groups and covariates are accounted for.")
-    if settings.procedure == CLUSTERING:
-        gap = paper.gap_threshold(statistic, len(gram), prepared.n_genes, cast(float, settings.gap))
-        return paper.by_clustering(gram, statistic, alpha=alpha, gap=gap)
-    return paper.by_rotation(
-        gram,
-        statistic,
-        alpha=alpha,
-        family_wise=settings.procedure == FAMILY_WISE,
-        n_rotations=n_rotations,
-        rotator=rotator,
-    )
+def join_tables(matrix: Matrix, design: Design, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """The parts' tables as one, in input order and indexed by name."""
+    table = tables[0] if len(tables) == 1 else pd.concat(tables).sort_index()
+    table = table.set_axis(matrix.samples.rename("sample"))
+    table["outlier"] = table["outlier"].eq(True)
+    table["verdict"] = table["verdict"].fillna("untested")
+    if design.labels:
+        table["group"] = design.label_of(design.groups)
+        table["resembles"] = table["resembles"].fillna("")
+    if matrix.cells is not None:
+        table["n_cells"] = matrix.cells.counts
+    if "missing" in table:
+        table["missing"] = table["missing"].fillna(0)
+    return table[[column for column in _COLUMNS if column in table]]
 
 
 def tabulate(
-    prepared: Prepared, outcome: Outcome, design: Design, plan: Plan, settings: Settings
+    prepared: Cohort, outcome: Outcome, design: Design, settings: Settings
 ) -> pd.DataFrame:
     """The verdicts and what goes with them."""
-    cohort, rows, failed = prepared.cohort, prepared.rows, prepared.failed
+    cohort, rows, failed = prepared.model, prepared.rows, prepared.failed
 
     def for_all(values: np.ndarray, others: object) -> np.ndarray:
         column = np.full(len(failed), others, dtype=values.dtype)
@@ -65,7 +46,7 @@ def tabulate(
         return column
 
     suspect = np.zeros(len(rows), dtype=bool)
-    if settings.procedure == STEPWISE:
+    if settings.method.stepwise:
         suspect = outcome.pvalues <= max(SUSPECT_LEVEL, settings.alpha)
         stray = strays(cohort.gram, cohort.groups)
         suspect |= closer_groups(cohort.gram, cohort.groups, stray) >= 0
@@ -95,10 +76,10 @@ def tabulate(
     }
     if design.labels:
         table["resembles"] = for_all(resembles, "")
-    if prepared.census and plan.transform == "counts":
-        table["depth"] = prepared.census.totals
-    if prepared.census and prepared.census.gaps:
-        table["missing"] = prepared.census.missing
+    if prepared.metrics and isinstance(prepared.preprocessor.transform, Counts):
+        table["depth"] = prepared.metrics.totals
+    if prepared.metrics and prepared.metrics.gaps:
+        table["missing"] = prepared.metrics.missing
     table["reason"] = for_all(reasons, "") + prepared.reasons
     return pd.DataFrame(table)
 

@@ -1,12 +1,10 @@
 """Cells to samples in one pass, keeping track of how noisy a few cells are."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from .._utils.parallel import Workers
@@ -127,24 +125,7 @@ def _sum_chunk(chunk: Any, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return rows, part
 
 
-def pool(
-    cells: Matrix, halves: np.ndarray, sizes: np.ndarray, names: pd.Index, *, counts: bool
-) -> Matrix:
-    """Samples from their `half_sums`: sums of counts, or means of anything else."""
-    n_cells = sizes.sum(axis=0)
-    values = halves.sum(axis=0) / (1 if counts else n_cells[:, None])
-    return replace(
-        cells,
-        values=values,
-        samples=names,
-        obs=None,
-        oriented=True,
-        cells=n_cells,
-        cell_variance=_cell_variance(halves, sizes, counts),
-    )
-
-
-def _cell_variance(halves: np.ndarray, sizes: np.ndarray, counts: bool) -> np.ndarray:
+def cell_variance(halves: np.ndarray, sizes: np.ndarray, counts: bool) -> np.ndarray:
     """Each gene's variance between cells; for counts, the squared CV beyond Poisson noise."""
     divisors = halves.sum(axis=2) if counts else sizes
     usable = np.flatnonzero((divisors > 0).all(axis=0))

@@ -1,4 +1,4 @@
-"""What is done to each block of genes before samples are compared."""
+"""What is done to each chunk of genes before samples are compared."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,10 @@ import numpy as np
 from .missing import fill, well_observed
 from .transforms import Transform
 
-SCALES = ("sd", "mad")
-
 
 @dataclass(frozen=True)
-class Block:
-    """A prepared block of genes."""
+class Chunk:
+    """A prepared chunk of genes."""
 
     values: np.ndarray
     """Float64, with gaps filled in, less `origin`."""
@@ -25,7 +23,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Preprocessor:
     """Filter, transform, scale and fill."""
 
     groups: np.ndarray
@@ -35,7 +33,7 @@ class Recipe:
     scale: str | None = None
     gappy: bool = False
 
-    def apply(self, raw: np.ndarray, columns: np.ndarray) -> Block:
+    def apply(self, raw: np.ndarray, columns: np.ndarray) -> Chunk:
         kept = np.ones(len(columns), dtype=bool)
         if self.gappy:
             kept &= well_observed(np.isnan(raw), self.groups)
@@ -60,7 +58,7 @@ class Recipe:
             gaps = None if gaps is None else gaps[:, kept]
         if gaps is not None:
             fill(values, gaps, self.groups, self.basis)
-        return Block(values, origin, raw, columns, gaps, units)
+        return Chunk(values, origin, raw, columns, gaps, units)
 
 
 def _origin(values: np.ndarray, gaps: np.ndarray | None) -> np.ndarray:

@@ -1,0 +1,192 @@
+"""The notes that speak of the test and of its findings."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._core.outcome import Outcome
+from .._core.residuals import column_basis, residual_gram
+from .._core.structure import copies, plain_clusters
+from .._core.tuning import SUSPECT_LEVEL
+from .._notes import Note, caution, info
+from .._prepare.cohort import Cohort
+from .._prepare.design import Design
+from .._prepare.matrix import Matrix
+from .._spelling import option, phrase
+from .._utils.text import count, listing
+from .settings import Settings
+
+_MOST_BY_PLACE = 12
+
+
+def on_method(settings: Settings, rotations: int, design: Design) -> list[Note]:
+    """What the method's alpha means."""
+    method, alpha = settings.method, f"{settings.alpha:g}"
+    if method.stepwise:
+        text = (
+            f"Stepwise {method.label} test with up to {rotations:,} rotations a step. P-values "
+            f"are family-wise: outlier is p <= {alpha}; suspect is p <= {SUSPECT_LEVEL}, which one "
+            "clean cohort in four has, so look at a suspect but do not drop it for that alone."
+        )
+        return [info("method", text)]
+    meaning = {
+        "clustering": f"the upper cluster of scores is flagged if it holds at most {alpha} of the "
+        f"samples and the gap below it is wide enough ({option('gap', settings.gap)}). That "
+        "threshold depends on the data's units, and there are no p-values",
+        "pooled": f"each sample is tested at alpha {alpha}, with no correction for their number",
+        "family_wise": f"a clean cohort has a false alarm with a chance of up to alpha = {alpha}",
+    }[method.procedure]
+    text = f"{method.label} is Algorithm {method.algorithm} of Lee and Jeon (2025): {meaning}."
+    if not design.labels and not design.covariates.shape[1]:
+        return [info("method", text)]
+    subtracted = (
+        "The paper assumes one homogeneous group, so the effects of groups and covariates were "
+        f"subtracted first. That step has no measured error rate; {option('method', 'dod')} is "
+        "made for it."
+    )
+    return [info("method", text), caution("paper_with_design", subtracted)]
+
+
+def on_parts(matrix: Matrix, settings: Settings, tested: int, total: int) -> list[Note]:
+    """How blocks or cell types share the error rate."""
+    if matrix.strata:
+        which = "Each of the" if tested == total else f"Of {total:,} cell types, each of the"
+        what = count(tested, "cell type") if tested == total else f"{tested:,} with enough samples"
+        text = (
+            f"{which} {what} was tested on its own, and p-values were multiplied by their number, "
+            "so alpha holds across them."
+        )
+        return [info("cell_types", text)]
+    if not settings.block_size:
+        return []
+    text = (
+        f"The {len(matrix.samples):,} samples were tested in {tested:,} random blocks of about "
+        f"{settings.block_size}, with the error rate shared among them. This approximation has a "
+        "cost linear in the number of samples."
+    )
+    return [info("blocks", text)]
+
+
+def for_example(place: str, notes: list[Note]) -> list[Note]:
+    """How one part was prepared, standing for all."""
+    if not place or not notes:
+        return notes
+    return [info("preparation", f"In {place}, for example: {' '.join(n.text for n in notes)}")]
+
+
+def by_place(found: Mapping[str, list[Note]]) -> list[Note]:
+    """Each note once, after the parts that it was made of."""
+    where: dict[Note, list[str]] = {}
+    for place, notes in found.items():
+        for note in notes:
+            where.setdefault(note, []).append(place)
+    notes = [
+        note if len(places) == len(found) else replace(note, text=f"{listing(places)}: {note.text}")
+        for note, places in where.items()
+    ]
+    if len(found) == 1 or len(notes) <= _MOST_BY_PLACE:
+        return notes
+    notes.sort(key=lambda note: note.level != "caution")
+    rest = count(len(notes) - _MOST_BY_PLACE, "more note")
+    return [*notes[:_MOST_BY_PLACE], info("more_notes", f"{rest} of these kinds not shown.")]
+
+
+def on_cohort(
+    cohort: Cohort, outcome: Outcome, table: pd.DataFrame, design: Design, settings: Settings
+) -> list[Note]:
+    """Where one cohort's design or findings limit what can be said."""
+    model, names, stepwise = cohort.model, cohort.matrix.samples, settings.method.stepwise
+    notes = []
+    sizes = np.bincount(model.groups)
+    if design.labels and (sizes > 2).sum() > 1 and stepwise:
+        text = "Groups were scaled to a common spread, so a noisier one is not flagged."
+        notes.append(info("group_spread", text))
+    if pairs := [design.labels[group] for group in np.flatnonzero(sizes == 2)]:
+        text = (
+            f"In a group of two ({listing(pairs)}) nothing tells which sample is wrong. The "
+            "default test never picks one: if they are unusually far apart, both are suspects."
+        )
+        notes.append(info("pairs", text))
+    if (spare := len(names) - cohort.preprocessor.basis.shape[1]) < 6:
+        text = (
+            f"With so few replicates ({spare} degrees of freedom) the data can say little: "
+            "only a gross outlier can be found."
+        )
+        notes.append(caution("few_replicates", text))
+    if cohort.n_genes < 20:
+        text = (
+            f"With only {count(cohort.n_genes, 'feature')} the data can say little: the method is "
+            "made for many."
+        )
+        notes.append(caution("few_genes", text))
+    if settings.scale == "mad" and len(names) < 30 and stepwise:
+        text = (
+            "The MAD of so few samples is rough, and dividing by it makes false alarms several "
+            "times likelier than alpha. Scaling by the SD does not."
+        )
+        notes.append(caution("mad_of_few", text))
+    if outcome.uneven:
+        text = (
+            "The samples differ widely in noise, which the rotation test alone would hold against "
+            "many of them. They were judged against that scatter, so the p-values are approximate."
+        )
+        notes.append(caution("uneven", text))
+    if outcome.capped:
+        text = (
+            f"The cap on removals was reached ({outcome.outlier.sum()} of {len(names)} samples), "
+            "so there may be more outliers, or a group or batch that was not given."
+        )
+        notes.append(caution("capped", text))
+    if (same := copies(model.gram)).any():
+        text = f"These samples have an identical copy in the matrix: {listing(names[same])}."
+        notes.append(caution("copies", text))
+    return notes
+
+
+def on_clusters(cohort: Cohort, out: np.ndarray) -> list[Note]:
+    """Whether samples without groups fall into plain clusters."""
+    gram, design = cohort.model.gram[np.ix_(~out, ~out)], cohort.model.design[~out]
+    if not (sizes := plain_clusters(residual_gram(gram, column_basis(design)))):
+        return []
+    how = phrase("as groups", shell="with --samples and --group")
+    text = (
+        f"The samples split plainly into {len(sizes)} clusters (of {listing(sizes)}). If those are "
+        f"conditions or batches, giving them {how} would sharpen the test."
+    )
+    return [caution("clusters", text)]
+
+
+def on_samples(table: pd.DataFrame) -> list[Note]:
+    """The samples that were not tested in the usual way, or that need a second look."""
+    notes = []
+
+    def with_reasons(rows: pd.Series) -> str:
+        return listing(f"{name} ({reason})" for name, reason in table["reason"][rows].items())
+
+    untested, unscored = table["verdict"] == "untested", table["score"].isna()
+    if (empty := unscored & ~untested).any():
+        text = f"Called an outlier without a test, and left out of it: {with_reasons(empty)}."
+        notes.append(info("set_aside", text))
+    if untested.any():
+        notes.append(caution("untested", f"Untested: {with_reasons(untested)}."))
+    if "resembles" in table and (swapped := table["resembles"].fillna("") != "").any():
+        found = (
+            f"{name} ({row.group}) resembles {row.resembles}"
+            for name, row in table[swapped].iterrows()
+        )
+        notes.append(info("resembles", f"Check for a label swap or a mixture: {listing(found)}."))
+    if "depth" in table and "n_cells" not in table:
+        shallow = (table["depth"] < 0.1 * table["depth"].median()) & ~unscored
+        if shallow.any():
+            text = (
+                f"Under a tenth of the median depth: {listing(table.index[shallow])}. Depth alone "
+                "is not counted against a sample, but a shallow one can hide more."
+            )
+            notes.append(info("shallow", text))
+    text = (
+        "An ok means that no departure was found, not that the sample is good: a fault that most "
+        "samples share, or a mild one, goes unseen."
+    )
+    return [*notes, info("no_proof", text)]
