@@ -12,7 +12,7 @@ import pandas as pd
 from .._prepare.stream import densify
 from .._result import Result
 from .._utils.text import count, listing
-from ..io._matrix import repeated_names_allowed
+from ..io._contents import repeated_names_allowed
 from .destinations import kind_of, open_text, separator_of
 from .table import looks_like_formula
 

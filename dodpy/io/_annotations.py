@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from . import _vocabulary as words
-from ._cells import MISSING_LABELS, MISSING_NUMBERS
-from ._numbers import notation
+from ._text.cells import MISSING_LABELS, MISSING_NUMBERS
+from ._text.numbers import notation
 
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}")  # leading zeros, or too long for a float to hold
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from .._notes import InputError
 from .._utils.text import count, listing
-from ._cells import is_number_like
-from ._counts import counter_of
-from ._decode import wide_encoding
-from ._grid import split_lines
+from ._formats.counts import counter_of
 from ._names import common_suffix
 from ._source import peek, system_errors
+from ._text.cells import is_number_like
+from ._text.decode import wide_encoding
+from ._text.grid import split_lines
 
 # Where a folder has several kinds, the first wins: STAR's logs, for one, have two columns too.
 _KINDS = ("STAR", "salmon", "kallisto", "RSEM", "featureCounts", "pairs")

@@ -10,18 +10,18 @@ import pandas as pd
 from .._notes import InputError
 from .._utils.progress import progress
 from .._utils.text import count, listing
-from ._counts import choose_strand
+from ._contents import Contents
 from ._file import read_file
-from ._matrix import Matrix
+from ._formats.counts import choose_strand
 from ._names import names_from_paths
 from ._options import Options
 
 
 def read_files(
     paths: list[Path], options: Options, known: Collection[str], notes: list[str]
-) -> Matrix:
+) -> Contents:
     """Read files with the same genes, and put their samples together in order."""
-    parts: list[Matrix] = []
+    parts: list[Contents] = []
     with progress(len(paths), "Reading files", show=len(paths) > 1) as bar:
         for path in paths:
             own: list[str] = []
@@ -46,7 +46,7 @@ def read_files(
     )
 
 
-def _aligned(part: Matrix, path: Path, first: Matrix, first_path: Path) -> Matrix:
+def _aligned(part: Contents, path: Path, first: Contents, first_path: Path) -> Contents:
     """`part` with the genes of `first`, in their order."""
     genes, wanted = part.genes.index, first.genes.index
     if (part.stranded, part.named) != (first.stranded, first.named):
@@ -67,7 +67,7 @@ def _aligned(part: Matrix, path: Path, first: Matrix, first_path: Path) -> Matri
     return part
 
 
-def _name_samples(parts: list[Matrix], paths: list[Path], notes: list[str]) -> None:
+def _name_samples(parts: list[Contents], paths: list[Path], notes: list[str]) -> None:
     """Name samples after their files, unless the files give them distinct names."""
     names = [name for part in parts for name in part.samples.index]
     alike = len(parts) > 1 and len(names) == len(parts) and len(set(names)) == 1

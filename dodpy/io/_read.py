@@ -9,15 +9,15 @@ import pandas as pd
 
 from .._notes import InputError
 from .._utils.text import count
-from ._attach import attach
+from ._contents import check_sample_names
 from ._folder import sample_files
-from ._h5ad import read_h5ad
-from ._matrix import check_sample_names
+from ._formats.h5ad import read_h5ad
+from ._layout.orientation import orientation_note
 from ._merge import read_files
 from ._names import are_alignments, names_from_paths
 from ._options import Options
-from ._orientation import orientation_note
-from ._sheet import known_names, load_sheets
+from ._sheets.attach import attach
+from ._sheets.sheet import known_names, load_sheets
 from ._source import existing_path, kind_of, system_errors
 
 if TYPE_CHECKING:

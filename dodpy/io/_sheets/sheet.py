@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._notes import InputError
-from ._excel import read_worksheets
-from ._grid import Grid, read_grid
-from ._header import sheet_header, table_below, without_comments
-from ._names import loose_names
-from ._options import Options
-from ._parquet import column_texts, index_as_columns, read_parquet
-from ._source import kind_of, system_errors
+from ..._notes import InputError
+from .._formats.excel import read_worksheets
+from .._formats.parquet import column_texts, index_as_columns, read_parquet
+from .._names import loose_names
+from .._options import Options
+from .._source import kind_of, system_errors
+from .._text.grid import Grid, read_grid
+from .._text.header import sheet_header, table_below, without_comments
 
 
 @dataclass

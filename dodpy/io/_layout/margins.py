@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from . import _vocabulary as words
-from ._names import loose_name
+from .. import _vocabulary as words
+from .._names import loose_name
 
 
 def without_margins(

@@ -8,12 +8,12 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from .._notes import InputError
-from .._utils.text import listing
-from . import _limits as limits
-from ._cells import is_number_like
-from ._grid import Grid, joined
-from ._options import option
+from ..._notes import InputError
+from ..._utils.text import listing
+from .. import _limits as limits
+from .._options import option
+from .._text.cells import is_number_like
+from .._text.grid import Grid, joined
 
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 

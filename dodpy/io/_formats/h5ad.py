@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._notes import InputError
-from . import _limits as limits
-from ._matrix import repeated_names_allowed
+from ..._notes import InputError
+from .. import _limits as limits
+from .._contents import repeated_names_allowed
 
 if TYPE_CHECKING:
     from anndata import AnnData

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection, Sequence
 
-from .._utils.text import count
-from . import _vocabulary as words
-from ._names import loose_names
-from ._options import option
+from ..._utils.text import count
+from .. import _vocabulary as words
+from .._names import loose_names
+from .._options import option
 
 # A corner cell may label the header rather than the column below it, so it is not believed
 # when it would make more samples than this, and more samples than genes.

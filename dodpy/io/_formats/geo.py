@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 
-from .._notes import InputError
-from .._utils.text import count
-from ._annotations import annotation_frame
-from ._grid import Grid
-from ._header import table_below
-from ._matrix import Matrix
-from ._numbers import read_numbers
-from ._options import Options
+from ..._notes import InputError
+from ..._utils.text import count
+from .._annotations import annotation_frame
+from .._contents import Contents
+from .._options import Options
+from .._text.grid import Grid
+from .._text.header import table_below
+from .._text.numbers import read_numbers
 
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
 
@@ -19,7 +19,7 @@ def is_geo(grid: Grid) -> bool:
     return any(row.startswith(("!Series_", "!Sample_", _BEGIN)) for row in grid.rows[:3])
 
 
-def read_geo(grid: Grid, options: Options, notes: list[str]) -> Matrix:
+def read_geo(grid: Grid, options: Options, notes: list[str]) -> Contents:
     """The table of values, with the '!Sample_' lines as annotations of the samples."""
     begin, end = _marker(grid, _BEGIN), _marker(grid, _END)
     if end - begin < 3:
@@ -34,7 +34,7 @@ def read_geo(grid: Grid, options: Options, notes: list[str]) -> Matrix:
     values = read_numbers(table, range(1, len(table.header)), options.decimal, notes)
     samples = annotation_frame(names, _sample_columns(grid.part(range(begin)), names, notes))
     notes.append(f"Kept {count(samples.shape[1], 'annotation')} of the samples from GEO.")
-    return Matrix(values.T, samples, annotation_frame(table.texts(0), []), "GEO series matrix")
+    return Contents(values.T, samples, annotation_frame(table.texts(0), []), "GEO series matrix")
 
 
 def _marker(grid: Grid, marker: str) -> int:

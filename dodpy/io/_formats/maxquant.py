@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from .._utils.text import count
-from ._annotations import annotation_frame
-from ._matrix import Matrix
-from ._numbers import read_numbers
-from ._options import Options
-from ._table import Table
-from ._vocabulary import squeezed
+from ..._utils.text import count
+from .._annotations import annotation_frame
+from .._contents import Contents
+from .._options import Options
+from .._text.numbers import read_numbers
+from .._text.table import Table
+from .._vocabulary import squeezed
 
 # In order of preference.
 _QUANTITIES = (
@@ -33,7 +33,7 @@ def is_maxquant(header: list[str]) -> bool:
     return any(squeezed(name) in _IDS for name in header[:500]) and bool(_quantity(header)[1])
 
 
-def read_maxquant(table: Table, options: Options, notes: list[str]) -> Matrix:
+def read_maxquant(table: Table, options: Options, notes: list[str]) -> Contents:
     """One kind of intensity for each sample, without decoys and contaminants."""
     position = {squeezed(name): column for column, name in enumerate(table.header)}
     quantity, columns = _quantity(table.header)
@@ -44,7 +44,7 @@ def read_maxquant(table: Table, options: Options, notes: list[str]) -> Matrix:
     ids = table.texts(next(position[name] for name in _IDS if name in position))
     kept = [(table.header[position[x]], table.texts(position[x])) for x in _KEPT if x in position]
     samples, genes = annotation_frame(list(columns.values()), []), annotation_frame(ids, kept)
-    matrix = Matrix(values.T, samples, genes, "MaxQuant proteinGroups", measure="intensities")
+    matrix = Contents(values.T, samples, genes, "MaxQuant proteinGroups", measure="intensities")
 
     unwanted = {}
     for kind, (flags, prefix) in _UNWANTED.items():

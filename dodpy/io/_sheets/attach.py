@@ -8,13 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from .._notes import InputError
-from .._utils.text import count, listing
-from . import _vocabulary as words
-from ._annotations import as_labels, storable_names, typed
-from ._matching import Match, match_names
-from ._options import Options, option
-from ._sheet import Sheet
+from ..._notes import InputError
+from ..._utils.text import count, listing
+from .. import _vocabulary as words
+from .._annotations import as_labels, storable_names, typed
+from .._options import Options, option
+from .matching import Match, match_names
+from .sheet import Sheet
 
 _OF_A_RUN = re.compile(r"fastq.*|lane.*|run.*|md5.*")
 

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._notes import InputError
-from .._utils.progress import progress
-from ._cells import MISSING_NUMBERS, NUMBER_LIKE, shown
-from ._options import option
-from ._table import Table
+from ..._notes import InputError
+from ..._utils.progress import progress
+from .._options import option
+from .cells import MISSING_NUMBERS, NUMBER_LIKE, shown
+from .table import Table
 
 _MISSING = pa.array(sorted(MISSING_NUMBERS), pa.large_string())
 _USUAL_MISSING = pa.array(["", "NA"], pa.large_string())

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Matrix:
+class Contents:
     """Values as samples x genes, with what the file said of them."""
 
     values: np.ndarray

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from .._notes import InputError
-from ._options import option
+from ..._notes import InputError
+from .._options import option
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = {

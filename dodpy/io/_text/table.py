@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from .._notes import InputError
-from .._utils.text import count
-from . import _limits as limits
-from ._cells import clean, shown
-from ._grid import Grid
+from ..._notes import InputError
+from ..._utils.text import count
+from .. import _limits as limits
+from .cells import clean, shown
+from .grid import Grid
 
 _BLOCK_CELLS = 2**18
 

@@ -5,18 +5,18 @@ from collections.abc import Collection
 
 import numpy as np
 
-from .._notes import InputError
-from .._utils.text import count, listing
-from . import _vocabulary as words
-from ._annotations import annotation_frame
-from ._cells import is_word
-from ._margins import without_margins
-from ._matrix import Matrix
-from ._names import loose_name
-from ._numbers import count_kinds, read_numbers
-from ._options import Options
-from ._orientation import orient, orientation_note
-from ._table import Table
+from ..._notes import InputError
+from ..._utils.text import count, listing
+from .. import _vocabulary as words
+from .._annotations import annotation_frame
+from .._contents import Contents
+from .._names import loose_name
+from .._options import Options
+from .._text.cells import is_word
+from .._text.numbers import count_kinds, read_numbers
+from .._text.table import Table
+from .margins import without_margins
+from .orientation import orient, orientation_note
 
 
 def read_plain(
@@ -25,7 +25,7 @@ def read_plain(
     known: Collection[str],
     notes: list[str],
     format: str | None = None,
-) -> Matrix:
+) -> Contents:
     """Read a table. A `format` is one that has its samples in columns."""
     header = table.header
     numeric, text = _column_kinds(table)
@@ -60,8 +60,8 @@ def read_plain(
     across = annotation_frame([header[column] for column in numeric], [])
     values, down = without_margins(values, down, known, notes)
     if samples_in == "rows":
-        return Matrix(values, down, across, format or table.layout, "rows")
-    return Matrix(values.T, across, down, format or table.layout)
+        return Contents(values, down, across, format or table.layout, "rows")
+    return Contents(values.T, across, down, format or table.layout)
 
 
 def _column_kinds(table: Table) -> tuple[list[int], list[int]]:

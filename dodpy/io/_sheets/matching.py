@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ._names import bare_name, common_suffix, r_name
+from .._names import bare_name, common_suffix, r_name
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,14 @@
 
 import re
 
-from .._notes import InputError
-from .._utils.text import count
-from ._annotations import annotation_frame
-from ._grid import Grid
-from ._matrix import Matrix
-from ._numbers import read_numbers
-from ._options import Options
-from ._table import regular_table
+from ..._notes import InputError
+from ..._utils.text import count
+from .._annotations import annotation_frame
+from .._contents import Contents
+from .._options import Options
+from .._text.grid import Grid
+from .._text.numbers import read_numbers
+from .._text.table import regular_table
 
 
 def is_gct(grid: Grid) -> bool:
@@ -17,7 +17,7 @@ def is_gct(grid: Grid) -> bool:
     return re.fullmatch(r"#1\.[23]\s*", grid.rows[0]) is not None
 
 
-def read_gct(grid: Grid, options: Options, notes: list[str]) -> Matrix:
+def read_gct(grid: Grid, options: Options, notes: list[str]) -> Contents:
     """The values and annotations, checked against the sizes that the second line declares."""
     height, width, gene_fields, sample_fields = _sizes(grid)
     header, first = grid.rows[2].rstrip().split("\t"), 1 + gene_fields
@@ -44,7 +44,7 @@ def read_gct(grid: Grid, options: Options, notes: list[str]) -> Matrix:
     # GTEx and many others keep the gene symbol under 'Description'.
     if genes and genes[0][0].lower() == "description" and _are_symbols(genes[0][1]):
         genes.append(("gene_name", genes[0][1]))
-    return Matrix(
+    return Contents(
         values.T,
         annotation_frame(header[first:], samples),
         annotation_frame(ids, genes),

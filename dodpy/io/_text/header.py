@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Collection
 from statistics import median_low
 
-from .._notes import InputError
-from .._utils.text import count
-from . import _vocabulary as words
-from ._cells import is_number_like, is_word, shown
-from ._grid import Grid
-from ._table import Table, regular_table
+from ..._notes import InputError
+from ..._utils.text import count
+from .. import _vocabulary as words
+from .cells import is_number_like, is_word, shown
+from .grid import Grid
+from .table import Table, regular_table
 
 _TOP = 30
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._notes import InputError
-from ._cells import clean, is_number_like
-from ._decode import decode_lines
-from ._source import read_bytes
+from ..._notes import InputError
+from .._source import read_bytes
+from .cells import clean, is_number_like
+from .decode import decode_lines
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 _FILLED = re.compile(r"[^\s\x00]")

@@ -4,17 +4,17 @@ import re
 
 import numpy as np
 
-from .._notes import InputError
-from .._utils.text import count, listing
-from ._annotations import annotation_frame
-from ._cells import is_word
-from ._grid import Grid
-from ._margins import without_margins
-from ._matrix import Matrix, are_whole
-from ._numbers import read_numbers
-from ._options import STRANDS, Options, option
-from ._table import Table, regular_table
-from ._vocabulary import squeezed
+from ..._notes import InputError
+from ..._utils.text import count, listing
+from .._annotations import annotation_frame
+from .._contents import Contents, are_whole
+from .._layout.margins import without_margins
+from .._options import STRANDS, Options, option
+from .._text.cells import is_word
+from .._text.grid import Grid
+from .._text.numbers import read_numbers
+from .._text.table import Table, regular_table
+from .._vocabulary import squeezed
 
 _SUMMARY = re.compile(
     r"(?:X?__)?(?P<HTSeq>no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
@@ -49,7 +49,7 @@ def _strand_columns(header: list[str]) -> list[int]:
     return []
 
 
-def read_quantifier(table: Table, tool: str, options: Options, notes: list[str]) -> Matrix:
+def read_quantifier(table: Table, tool: str, options: Options, notes: list[str]) -> Contents:
     """One sample's counts, from a file with a header."""
     if tool == "STAR":
         symbols = [i for i, name in enumerate(table.header) if squeezed(name) == "genename"]
@@ -59,7 +59,7 @@ def read_quantifier(table: Table, tool: str, options: Options, notes: list[str])
     return _unnamed(table, [column], [], tool, options, notes)
 
 
-def read_headerless(grid: Grid, options: Options, notes: list[str]) -> Matrix | None:
+def read_headerless(grid: Grid, options: Options, notes: list[str]) -> Contents | None:
     """One sample's file from STAR or HTSeq; None if the file is not of that shape."""
     widths = [row.rstrip().count("\t") + 1 for row in grid.rows[:50]]
     width = max(widths, key=widths.count)
@@ -77,7 +77,7 @@ def read_headerless(grid: Grid, options: Options, notes: list[str]) -> Matrix | 
 
 def _unnamed(
     table: Table, values: list[int], extra: list[int], tool: str, options: Options, notes: list[str]
-) -> Matrix:
+) -> Contents:
     numbers = read_numbers(table, values, options.decimal, notes)
     if tool == "STAR" and (numbers % 1 > 0).any():
         row, column = np.argwhere(numbers % 1 > 0)[0]
@@ -89,10 +89,10 @@ def _unnamed(
     genes = annotation_frame(table.texts(0), columns)
     numbers, genes = without_margins(numbers, genes, (), notes)
     sample = annotation_frame([""], [])
-    return Matrix(numbers.T, sample, genes, tool, named=False, stranded=tool == "STAR")
+    return Contents(numbers.T, sample, genes, tool, named=False, stranded=tool == "STAR")
 
 
-def drop_summary(matrix: Matrix, notes: list[str]) -> None:
+def drop_summary(matrix: Contents, notes: list[str]) -> None:
     """Drop the tallies of reads that went to no gene, which also tell the format."""
     found = [_SUMMARY.fullmatch(name) for name in matrix.genes.index.tolist()]
     tallies = [match for match in found if match]
@@ -107,7 +107,7 @@ def drop_summary(matrix: Matrix, notes: list[str]) -> None:
     notes.append(f"Dropped {count(len(tallies), what)} of {matrix.format}, not genes: {names}.")
 
 
-def choose_strand(parts: list[Matrix], names: list[str], strand: str, notes: list[str]) -> None:
+def choose_strand(parts: list[Contents], names: list[str], strand: str, notes: list[str]) -> None:
     """Keep one of STAR's three columns, the same for every sample."""
     totals = np.array([np.nansum(part.values[1:], axis=1) for part in parts])
     counted = totals.sum(axis=1) > 0

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from .._notes import InputError
-from . import _limits as limits
-from ._cells import clean
-from ._grid import Grid
-from ._table import Table
+from ..._notes import InputError
+from .. import _limits as limits
+from .._text.cells import clean
+from .._text.grid import Grid
+from .._text.table import Table
 
 
 def read_parquet(path: Path) -> pd.DataFrame:

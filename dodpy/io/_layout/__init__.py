@@ -1,0 +1,1 @@
+"""Tables of any make: where their names, annotations and values are."""

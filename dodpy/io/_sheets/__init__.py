@@ -1,0 +1,1 @@
+"""Sample sheets: loading one, and matching it to the samples."""
