@@ -84,7 +84,7 @@ def test_on_a_dask_cluster():
             assert_same(dodpy.detect(da.from_array(COUNTS, (6, 500)), groups=GROUPS), expected)
         with get_task_stream() as rotations, joblib.parallel_config(backend="dask"):
             assert_same(dodpy.detect(COUNTS, groups=GROUPS), expected)
-    assert any("on_block" in str(task["key"]) for task in passes.data)
+    assert any("on_chunk" in str(task["key"]) for task in passes.data)
     assert any("_limited" in str(task["key"]) for task in rotations.data)
 
 

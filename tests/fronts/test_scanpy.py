@@ -34,7 +34,7 @@ def test_tl_writes_what_detect_finds():
     table = dodpy.detect(example(), groups="condition").table
     for column in COLUMNS:
         assert list(adata.obs[column]) == list(table[column.removeprefix("dod_")])
-    assert adata.uns["dod"]["format_version"] == 1
+    assert adata.uns["dod"]["format_version"] == 2
     np.testing.assert_array_equal(adata.X, example().X)
 
 
@@ -90,7 +90,7 @@ def test_slots_survive_a_round_trip(atlas, store, options, tmp_path):
 
 def test_a_newer_format_is_refused():
     adata = dodpy.tl.dod(example(), method="dod1", copy=True)
-    adata.uns["dod"]["format_version"] = 2
+    adata.uns["dod"]["format_version"] = 99
     with pytest.raises(ValueError, match="Upgrade"):
         dodpy.tl.result(adata)
     with pytest.raises(ValueError, match="Run dodpy.tl.dod"):
