@@ -1,7 +1,6 @@
 """What `detect` returns."""
 
 import os
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,9 @@ import pandas as pd
 
 from .._methods import METHODS, Method
 from .._notes import InputError, Note
-from .._utils.text import count, listing, printable
+from .._utils.text import listing
 from .diagnostics import Diagnostics
-
-_MOST_PRINTED = 15
+from .display import as_html, as_text, notes_as_edited
 
 
 class Result:
@@ -116,27 +114,7 @@ class Result:
         write_report(self, path)
 
     def __repr__(self) -> str:
-        table, params = self._table, self.params
-        tally = table["verdict"].value_counts()
-        found = [count(tally.get("outlier", 0), "outlier")]
-        found += [count(tally["suspect"], "suspect")] if "suspect" in tally else []
-        found += [f"{tally['untested']:,} untested"] if "untested" in tally else []
-        lines = [
-            f"{', '.join(found)} among {count(len(table), 'sample')} ({params['method']}, alpha "
-            f"{params['alpha']:g}, {count(params['n_genes'], 'gene')}, "
-            f"threshold {self.threshold:.4g})"
-        ]
-        flagged = table[table["verdict"].isin(["outlier", "suspect"])]
-        flagged = flagged.sort_values(["verdict", "pvalue", "score"], ascending=[True, True, False])
-        width = max((len(str(name)) for name in flagged.index[:_MOST_PRINTED]), default=0)
-        for name, row in flagged.head(_MOST_PRINTED).iterrows():
-            pvalue = "" if np.isnan(row.pvalue) else f"p = {row.pvalue:.3f}  "
-            lines.append(f"  {name!s:{width}}  {row.verdict}  {pvalue}{row.reason}")
-        if len(flagged) > _MOST_PRINTED:
-            lines.append(f"  and {len(flagged) - _MOST_PRINTED:,} more in .table")
-        lines.append("Notes:")
-        lines += [
-            textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ")
-            for note in self.notes
-        ]
-        return "\n".join(map(printable, "\n".join(lines).split("\n")))
+        return as_text(self._table, self.params, notes_as_edited(self._notes, self.notes))
+
+    def _repr_html_(self) -> str:
+        return as_html(self._table, self.params, notes_as_edited(self._notes, self.notes))

@@ -1,0 +1,158 @@
+"""A result in words: for the console, for a notebook, and the pieces that all fronts share."""
+
+import html
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._notes import Note, info
+from .._utils.text import count, printable
+from .verdicts import FLAGGED, by_concern
+
+# As many samples as leave the headline and the cautions on one screen.
+_MOST_ROWS = 15
+# A few unflagged samples show what an ordinary score looks like.
+_OK_ROWS = 3
+_LINE_WIDTH = 100
+# The code that a note gets when it is loaded from format 1, which has no levels.
+_WITHOUT_LEVEL = "stored"
+_LEVELS_UNKNOWN = (
+    "This result was stored by an earlier dodpy, which did not mark its cautions. Read all of "
+    "its notes: any may limit the answer."
+)
+# Column, title and, for numbers, format.
+_COLUMNS = (
+    ("verdict", "verdict", ""),
+    ("cause", "cause", ""),
+    ("group", "group", ""),
+    ("pvalue", "p", ".3g"),
+    ("score", "score", ".4g"),
+    ("reason", "reason", ""),
+)
+# The plots' colours, as tints that suit a light and a dark notebook.
+_TINTS = {"outlier": "#D55E0040", "suspect": "#E69F0040"}
+
+
+def headline(table: pd.DataFrame) -> str:
+    """Such as '3 outliers and 1 suspect among 24 samples'."""
+    tally = table["verdict"].value_counts()
+    found = count(tally["outlier"], "outlier") if "outlier" in tally else "No outlier found"
+    if "suspect" in tally:
+        found += f"{' and' if 'outlier' in tally else ', but'} {count(tally['suspect'], 'suspect')}"
+    untested = f" ({tally['untested']:,} untested)" if "untested" in tally else ""
+    return f"{found} among {count(len(table), 'sample')}{untested}"
+
+
+def notes_as_edited(notes: Iterable[Note], sentences: Iterable[object]) -> list[Note]:
+    """The `sentences` of ``Result.notes``, which the user may add to, with codes and levels."""
+    known = {note.text: note for note in notes}
+    return [known.get(text) or info("user", text) for text in map(str, sentences)]
+
+
+def cautions(notes: Sequence[Note]) -> list[str]:
+    """What a reader must see beside the verdict."""
+    unknown = any(note.code == _WITHOUT_LEVEL for note in notes)
+    return [note.text for note in notes if note.level == "caution"] + [_LEVELS_UNKNOWN] * unknown
+
+
+def parts_of(params: Mapping[str, Any]) -> str:
+    """'blocks' or 'cell types' if the samples were tested in such parts, else ''."""
+    if params.get("cell_type_key"):
+        return "cell types"
+    return "blocks" if params["block_size"] else ""
+
+
+def units_of(params: Mapping[str, Any]) -> str:
+    """The units of the differences that `explain` gives."""
+    if scale := params["scale"]:
+        return f"{scale.upper()}s"
+    units = {"counts": "log2", "log": "log2", "rank": "ranks"}
+    return units.get(params["transform"], "the data's units")
+
+
+def as_text(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note]) -> str:
+    """The findings, then the cautions, then the other notes."""
+    ranked = table.iloc[by_concern(table)]
+    flagged = ranked[ranked["verdict"].isin(FLAGGED)]
+    shown = flagged.head(_MOST_ROWS)
+    width = max((len(printable(name)) for name in shown.index), default=0)
+    lines = [f"{headline(table)} ({_settings(params)})"]
+    for name, row in shown.iterrows():
+        pvalue = "" if np.isnan(row.pvalue) else f"p = {row.pvalue:.3f}  "
+        lines.append(f"  {printable(name):{width}}  {row.verdict}  {pvalue}{printable(row.reason)}")
+    if len(flagged) > len(shown):
+        lines.append(f"  and {len(flagged) - len(shown):,} more in .table")
+    for title, texts in (("Cautions:", cautions(notes)), ("Notes:", _routine(notes))):
+        lines += [title] * bool(texts)
+        lines += [
+            textwrap.fill(printable(text), _LINE_WIDTH, initial_indent="- ", subsequent_indent="  ")
+            for text in texts
+        ]
+    return "\n".join(lines)
+
+
+def as_html(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note]) -> str:
+    """The same for a notebook, with the routine notes folded away."""
+    length = min((table["verdict"] != "ok").sum() + _OK_ROWS, _MOST_ROWS)
+    order = by_concern(table)
+    parts = [
+        f"<p><strong>{_escaped(headline(table))}</strong> ({_escaped(_settings(params))})</p>",
+        _html_table(table.iloc[order[:length]]),
+    ]
+    if len(rest := table["verdict"].iloc[order[length:]]):
+        parts.append(f"<p>Not shown: {more_of(rest)}. <code>.table</code> has every sample.</p>")
+    parts += [f"<p><strong>Caution.</strong> {_escaped(text)}</p>" for text in cautions(notes)]
+    if routine := _routine(notes):
+        items = "".join(f"<li>{_escaped(text)}</li>" for text in routine)
+        summary = count(len(routine), "note")
+        parts.append(f"<details><summary>{summary}</summary><ul>{items}</ul></details>")
+    # The classes keep MathJax 2 and 3 from typesetting a name with dollar signs.
+    return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
+
+
+def more_of(verdicts: pd.Series) -> str:
+    """Such as '2 more suspect, 14 more ok', for the rows that a short table leaves out."""
+    tally = verdicts.value_counts(sort=False)
+    return ", ".join(f"{number:,} more {verdict}" for verdict, number in tally.items())
+
+
+def _settings(params: Mapping[str, Any]) -> str:
+    return (
+        f"{params['method']}, alpha {params['alpha']:g}, {count(params['n_genes'], 'gene')}, "
+        f"threshold {params['threshold']:.4g}"
+    )
+
+
+def _routine(notes: Sequence[Note]) -> list[str]:
+    return [note.text for note in notes if note.level != "caution"]
+
+
+def _html_table(shown: pd.DataFrame) -> str:
+    def cell(tag: str, value: Any, form: str = "", *, numeric: bool = False) -> str:
+        text = "" if pd.isna(value) else format(value, form)
+        side = "right" if form or numeric else "left"
+        return f'<{tag} style="text-align:{side}">{_escaped(text)}</{tag}>'
+
+    columns = [
+        (name, title, form)
+        for name, title, form in _COLUMNS
+        if name in shown and (shown[name].notna() & shown[name].ne("")).any()
+    ]
+    head = "".join(cell("th", title, numeric=bool(form)) for _, title, form in columns)
+    rows = []
+    for sample, row in shown.iterrows():
+        tint = _TINTS.get(row["verdict"])
+        cells = "".join(cell("td", row[name], form) for name, _, form in columns)
+        style = f' style="background:{tint}"' if tint else ""
+        rows.append(f"<tr{style}>{cell('th', str(sample))}{cells}</tr>")
+    return (
+        f"<table><thead><tr>{cell('th', 'sample')}{head}</tr></thead>"
+        f"<tbody>{''.join(rows)}</tbody></table>"
+    )
+
+
+def _escaped(text: object) -> str:
+    return html.escape(printable(text))
