@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from anndata import AnnData
 
-READER_OPTIONS = ("samples_in", "sample_column", "encoding", "decimal", "worksheet", "strand")
+READER_OPTIONS = (
+    "samples_in",
+    "sample_column",
+    "encoding",
+    "decimal",
+    "worksheet",
+    "strand",
+    "quantity",
+    "long_columns",
+    "r_object",
+)
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +37,18 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--worksheet", metavar="NAME", help="the worksheet of an .xlsx matrix")
     add("--strand", default="auto", help="STAR's column: unstranded, forward or reverse")
+    add(
+        "--quantity",
+        metavar="WORDS",
+        help="which values, where each sample has several, such as FPKM or 'LFQ intensity'",
+    )
+    add(
+        "--long-columns",
+        nargs=3,
+        metavar=("GENE", "SAMPLE", "VALUE"),
+        help="the three columns of a long table",
+    )
+    add("--r-object", metavar="NAME", help="the object with the matrix in an .RData or .rds file")
 
 
 def load(args: argparse.Namespace) -> "AnnData":

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._notes import InputError
+from .._spelling import option
 from .._utils.text import listing
 from ._annotations import with_gene_name
 
@@ -29,6 +30,8 @@ class Contents:
     measure: str | None = None  # "counts" or "intensities", where the format tells
     named: bool = True  # False if the sample is to be named after its file
     stranded: bool = False  # True while the three rows are one sample's STAR columns
+    oriented: bool = True  # False if only names or the shape told where the samples are
+    written: list[str] | None = None  # the samples as the file has them, if that is longer
 
     def keep_genes(self, keep: np.ndarray) -> None:
         """Drop the genes where `keep` is false."""
@@ -85,6 +88,6 @@ def check_sample_names(names: pd.Index, source: str, samples_in: str) -> None:
         other = "rows" if samples_in == "columns" else "columns"
         raise InputError(
             f"{source} has duplicate sample names: {listing(names[names.duplicated()].unique())}. "
-            f"Give each sample its own name. If these are genes, pass samples_in={other!r} "
-            f"(--samples-in {other})."
+            f"Give each sample its own name. If these are genes, pass "
+            f"{option('samples_in', other)}."
         )

@@ -4,25 +4,32 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from .._notes import InputError
+from .._notes import InputError, Note, info
 from .._utils.text import count, listing
-from ._formats.counts import counter_of
+from ._formats.counts import MOST_HTSEQ_COLUMNS, counter_of
+from ._layout.columns import is_annotation
+from ._layout.words import MEASURE_WORDS, only_words
 from ._names import common_suffix
-from ._source import peek, system_errors
+from ._source import kind_of, peek, system_errors
 from ._text.cells import is_number_like
 from ._text.decode import wide_encoding
 from ._text.grid import split_lines
 
 # Where a folder has several kinds, the first wins: STAR's logs, for one, have two columns too.
-_KINDS = ("STAR", "salmon", "kallisto", "RSEM", "featureCounts", "pairs")
-_SIDE_FILES = re.compile(r".*\.(?:summary|log|md5|jcounts)|.*Log\.\w*\.?out|(?i:readme|md5sum).*")
+_KINDS = ("STAR", "salmon", "kallisto", "RSEM", "featureCounts", "pairs", "quantities")
+_SIDE_FILES = re.compile(
+    r".*\.(?:summary|log|md5|jcounts)|.*Log\.\w*\.?out|(?i:readme|md5sum).*|bs_abundance_\d+\..*"
+)
+_PACKING = re.compile(r"\.(?:gz|bz2|xz)$")
 # Of two files that a program writes for one sample, the second is passed over.
 _TWINS = (("quant.sf", "quant.genes.sf"), (".genes.results", ".isoforms.results"))
 
 
-def sample_files(folder: Path, leave: Collection[Path], notes: list[str]) -> list[Path]:
+def sample_files(folder: Path, leave: Collection[Path], notes: list[Note]) -> list[Path]:
     """The per-sample files in a folder or, failing that, one level down. `leave` are sheets."""
     with system_errors(folder):
+        if kind_of(folder) == "zarr":
+            return [folder]
         inside = _entries(folder)
         left = {path.resolve() for path in leave}
         top = [path for path in inside if not path.is_dir() and path.resolve() not in left]
@@ -31,7 +38,7 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[str]) -> lis
             below = [x for sub in inside if sub.is_dir() for x in _entries(sub) if not x.is_dir()]
             files, kinds = top + below, kinds | {path: _kind(path) for path in below}
     best = next((kind for kind in _KINDS if kind in kinds.values()), None)
-    if best == "pairs" and list(kinds.values()).count(best) == 1:
+    if best in ("pairs", "quantities") and list(kinds.values()).count(best) == 1:
         best = None  # alone, it may as well be a table of gene lengths
     if best is None:
         if len(top) == 1:
@@ -49,7 +56,11 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[str]) -> lis
     chosen = {*members, *broken}
     others = [path.relative_to(folder) for path in files if path not in chosen]
     if others:
-        notes.append(f"Passed over {count(len(others), 'other file')}: {listing(others)}.")
+        notes.append(
+            info(
+                "other_files", f"Passed over {count(len(others), 'other file')}: {listing(others)}."
+            )
+        )
     return [path for path in files if path in chosen]
 
 
@@ -58,9 +69,12 @@ def _entries(folder: Path) -> list[Path]:
 
 
 def _is_twin(path: Path, files: Collection[Path]) -> bool:
+    name = _PACKING.sub("", path.name)
     return any(
-        path.name.endswith(second) and path.with_name(path.name.replace(second, first)) in files
+        path.with_name(name.replace(second, first) + packing) in files
         for first, second in _TWINS
+        if name.endswith(second)
+        for packing in ("", path.name[len(name) :])
     )
 
 
@@ -73,17 +87,32 @@ def _kind(path: Path) -> str:
     start = peek(path) if path.is_file() else b""
     text = start.decode(wide_encoding(start) or "utf-8-sig", "replace")
     try:
-        grid = split_lines(text.splitlines()[:60], path, numbers=True)
-    except ValueError:
+        grid = split_lines(text.splitlines()[:60], path, path.name, numbers=True)
+    except InputError:
         return "broken"
     rows = [row.rstrip().split("\t") for row in grid.rows if not row.startswith("#")]
     if len(rows) < 2:
         return "broken"
     if rows[0][0].startswith("N_unmapped") and len(rows[0]) == 4:
         return "STAR"
-    pairs = sum(
-        len(row) in (2, 3) and is_number_like(row[-1]) and not any(map(is_number_like, row[1:-1]))
-        for row in rows
-    )
-    sheet = rows[0][0].lower().startswith("sample")
-    return counter_of(rows[0]) or ("pairs" if 2 * pairs >= len(rows) and not sheet else "other")
+    if tool := counter_of(rows[0]):
+        return tool
+    if rows[0][0].lower().startswith("sample"):
+        return "other"
+    if 2 * sum(map(_is_gene_and_count, rows)) >= len(rows) and _heads_one_value(rows[0]):
+        return "pairs"
+    # A table of one sample names its columns of numbers after quantities alone.
+    titles = [title for title, cell in zip(*rows[:2], strict=False) if is_number_like(cell)]
+    measured = any(MEASURE_WORDS.intersection(only_words(title)) for title in titles)
+    return "quantities" if measured and all(map(is_annotation, titles)) else "other"
+
+
+def _is_gene_and_count(row: list[str]) -> bool:
+    """Whether a row is an id and a number, perhaps with a symbol and other attributes between."""
+    fits = 2 <= len(row) <= MOST_HTSEQ_COLUMNS and is_number_like(row[-1])
+    return fits and not any(map(is_number_like, row[1:2] if len(row) > 2 else []))
+
+
+def _heads_one_value(row: list[str]) -> bool:
+    """Whether a first row is no header, or one too short for a matrix."""
+    return len(row) <= 3 or is_number_like(row[-1])

@@ -1,6 +1,7 @@
 """How large an input may be."""
 
 from .._notes import InputError
+from .._spelling import phrase
 
 MAX_BYTES = 4 * 2**30
 MAX_LINES = 5_000_000
@@ -18,5 +19,5 @@ def check(name: object, found: int, most: int, unit: str) -> None:
     if found > most:
         raise InputError(
             f"{name} is too large: the limit is {most:,} {unit}. If it really is one matrix, "
-            "save it as .h5ad and open that with backed=True."
+            f"save it as .h5ad{phrase(' and open that with backed=True', shell='', r='')}."
         )

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._notes import InputError
+from .._notes import InputError, Note, info
+from .._spelling import option
 from .._utils.progress import progress
 from .._utils.text import count, listing
 from ._contents import Contents
@@ -18,30 +19,36 @@ from ._options import Options
 
 
 def read_files(
-    paths: list[Path], options: Options, known: Collection[str], notes: list[str]
+    paths: list[Path], options: Options, known: Collection[str], notes: list[Note]
 ) -> Contents:
     """Read files with the same genes, and put their samples together in order."""
     parts: list[Contents] = []
     with progress(len(paths), "Reading files", show=len(paths) > 1) as bar:
         for path in paths:
-            own: list[str] = []
-            part = read_file(path, options, known, own)
+            own: list[Note] = []
+            part = read_file(
+                path, path.name if len(paths) == 1 else "the files", options, known, own
+            )
             parts.append(_aligned(part, path, parts[0], paths[0]) if parts else part)
-            if len(paths) > 1:
-                own = [note.replace(str(path), "the files") for note in own]
             notes.extend(note for note in own if note not in notes)
             bar.update()
     _name_samples(parts, paths, notes)
     if parts[0].stranded:
         choose_strand(parts, [part.samples.index[0] for part in parts], options.strand, notes)
     elif options.strand != "auto":
-        notes.append("The strand option had no effect: these are not STAR's per-sample files.")
+        notes.append(
+            info(
+                "unused_option",
+                f"{option('strand')} had no effect: these are not STAR's own files.",
+            )
+        )
     if len(parts) == 1:
         return parts[0]
     return replace(
         parts[0],
         values=np.vstack([part.values for part in parts]),
         samples=pd.concat([part.samples for part in parts]),
+        written=[name for part in parts for name in part.written or part.samples.index],
         measure=parts[0].measure if len({part.measure for part in parts}) == 1 else None,
     )
 
@@ -67,13 +74,15 @@ def _aligned(part: Contents, path: Path, first: Contents, first_path: Path) -> C
     return part
 
 
-def _name_samples(parts: list[Contents], paths: list[Path], notes: list[str]) -> None:
+def _name_samples(parts: list[Contents], paths: list[Path], notes: list[Note]) -> None:
     """Name samples after their files, unless the files give them distinct names."""
     names = [name for part in parts for name in part.samples.index]
     alike = len(parts) > 1 and len(names) == len(parts) and len(set(names)) == 1
     if parts[0].named and not alike:
         return
     names = names_from_paths([str(path.absolute()) for path in paths])
-    for part, name in zip(parts, names, strict=True):
+    for part, name, path in zip(parts, names, paths, strict=True):
         part.samples.index = pd.Index([name], dtype=object)
-    notes.append(f"Named each sample after its file: {paths[0]} is {names[0]}.")
+        part.written = [f"{path.absolute().parent.name}/{path.name}"]  # a sheet may name either
+    text = f"Named each sample after its file or folder: that of {paths[0].name} is {names[0]}."
+    notes.append(info("sample_names", text))

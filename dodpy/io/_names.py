@@ -2,21 +2,29 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+from .._utils.text import listing
 
 _ENDING = re.compile(
     r"(?:[._-]?(?:ReadsPerGene|Aligned(?:\.sortedByCoord|\.toTranscriptome)?)(?=\.out|$)(?:\.out)?"
     r"|\.(?:gz|bz2|xz|txt|tsv|csv|tab|out|sf|bam|sam|cram|cel|gbgout|xlsx|parquet|results|genes"
-    r"|isoforms)|[._](?:sorted|markdup|dedup|counts?|htseq(?:[-_]counts?)?|featureCounts|quant))$",
+    r"|isoforms|raw|mzML|mzXML|wiff|dia|rcc|gene_abund)|[._](?:sorted|markdup|dedup|counts?|htseq(?:[-_]counts?)?|featureCounts|quant))$",
     re.IGNORECASE,
 )
 _ALIGNMENT = re.compile(r".+\.(?:bam|sam|cram)", re.IGNORECASE)
+_RUN_FILE = re.compile(
+    r".+\.(?:bam|sam|cram|cel|raw|d|mzML|mzXML|wiff|dia)(?:\.gz)?", re.IGNORECASE
+)
+_FOLDERS = re.compile(r"^.*[/\\](?=[^/\\]+\.[A-Za-z])")
 _R_WORDS = ("NA", "NULL", "NaN", "Inf", "TRUE", "FALSE", "if", "else", "for", "in", "next")
 
 
 def bare_name(path: str) -> str:
     """A file's name without its folders, or the endings that pipelines add."""
     name = re.split(r"[/\\]", path)[-1]
+    if name != path:
+        name = name.removesuffix(".d")  # Bruker's runs; alone, 'ctl.d' is a fourth replicate
     while (shorter := _ENDING.sub("", name)) != name:
         name = shorter
     return name
@@ -38,9 +46,27 @@ def names_from_paths(paths: Sequence[str]) -> list[str]:
     return longer if len(set(longer)) == len(paths) else names
 
 
-def are_alignments(names: Sequence[str]) -> bool:
-    """Whether all names are those of BAM, SAM or CRAM files."""
-    return all(map(_ALIGNMENT.fullmatch, names))
+def is_run_file(name: str) -> bool:
+    """Whether a name is that of an alignment, an array's scan or a mass spectrometer's run."""
+    return _RUN_FILE.fullmatch(name) is not None
+
+
+def are_paths(names: Sequence[str]) -> bool:
+    """Whether all names are those of alignments, or of other runs' files with their folders."""
+    return all(
+        _ALIGNMENT.fullmatch(name) or (is_run_file(name) and without_folders(name) != name)
+        for name in names
+    )
+
+
+def without_folders(name: str) -> str:
+    """A name for a note, which may be handed on: if it is a file's path, only its last part."""
+    return _FOLDERS.sub("", name)
+
+
+def name_list(names: Iterable[str], most: int = 12) -> str:
+    """Such names, joined."""
+    return listing(map(without_folders, names), most)
 
 
 def r_name(name: str) -> str:

@@ -1,27 +1,34 @@
 """The front door: paths in, an AnnData out."""
 
 import os
+import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from .._notes import InputError
+from .._notes import DodpyWarning, InputError, Note, info
+from .._utils import provenance
 from .._utils.text import count
 from ._contents import check_sample_names
 from ._folder import sample_files
-from ._formats.h5ad import read_h5ad
-from ._layout.orientation import orientation_note
+from ._formats.anndata import read_anndata, subset
+from ._layout.orientation import Orientation
 from ._merge import read_files
-from ._names import are_alignments, names_from_paths
+from ._names import are_paths, names_from_paths, without_folders
 from ._options import Options
 from ._sheets.attach import attach
-from ._sheets.sheet import known_names, load_sheets
+from ._sheets.sheet import Sheet, known_names, load_sheets
 from ._source import existing_path, kind_of, system_errors
 
 if TYPE_CHECKING:
     from anndata import AnnData
+
+# Doubts about which are the samples. A sheet that matches removes them.
+_DOUBTS = ("doubtful_samples", "doubtful_orientation")
+_WARNED = (*_DOUBTS, "doubtful_columns", "doubtful_genes", "not_in_sheet")
 
 
 def read(
@@ -34,21 +41,24 @@ def read(
     decimal: str | None = None,
     worksheet: str | None = None,
     strand: str = "auto",
+    quantity: str | None = None,
+    long_columns: Sequence[str] | None = None,
+    r_object: str | None = None,
     backed: bool = False,
 ) -> "AnnData":
     """Read an expression matrix as samples x genes.
 
     The format is told from the content: delimited text (compressed or not), .xlsx, Parquet,
-    .h5ad, featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series matrix, GCT or
-    MaxQuant's proteinGroups.
+    .h5ad, zarr, .rds, .RData, featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series
+    matrix or GCT. A table may be wide or long, and hold annotations and several quantities.
 
     Parameters
     ----------
     path
         A file, a folder of per-sample files, or a list of files with the same genes.
     samples
-        A sample sheet, as a path or a DataFrame. It is matched by name and must have a row for
-        every sample; further rows are left out.
+        A sample sheet, as a path or a DataFrame. It is matched by name. Either it or the matrix
+        may have further samples, which are left out.
     samples_in
         Whether the file has its samples in ``"rows"`` or ``"columns"``. ``"auto"`` goes by the
         format, then the sheet, the names and the shape.
@@ -63,6 +73,14 @@ def read(
     strand
         Which of STAR's counts to use: ``"unstranded"``, ``"forward"`` or ``"reverse"``.
         ``"auto"`` goes by the share of counts on each strand.
+    quantity
+        Which values to read where each sample has several: the words that their columns share,
+        such as ``"FPKM"`` or ``"LFQ intensity"``, or the name of an assay or a layer.
+    long_columns
+        The columns of genes, of samples and of values in a long table, where their names do not
+        tell.
+    r_object
+        The object with the matrix in an R file of several, such as ``"study$counts"``.
     backed
         Leave the ``X`` of an .h5ad file on disk, read-only. Other formats are always loaded.
 
@@ -78,13 +96,19 @@ def read(
             The file's annotations of the genes, with symbols as ``gene_name``.
         ``uns["dodpy_read"]``
             ``format_version``, ``format``, ``samples_in`` (how the file lay), ``notes`` (a
-            sentence on each choice made) and, where the format tells, ``values`` (``"counts"``
-            or ``"intensities"``).
+            sentence on each choice made), their ``note_codes`` and ``note_levels``, and, where
+            the file tells, ``values`` (``"counts"`` or ``"intensities"``).
 
     Raises
     ------
-    ValueError
-        If a file is missing, damaged, ambiguous or too large, or the sheet does not match.
+    InputError
+        A ``ValueError``, if a file is missing, damaged, ambiguous or too large, or the sheet does
+        not match.
+
+    Warns
+    -----
+    DodpyWarning
+        If it is doubtful which are the samples, or the sheet leaves some out.
 
     Examples
     --------
@@ -103,44 +127,55 @@ def read(
     >>> adata.obs["condition"].tolist()
     ['control', 'treated']
     """
-    options = Options(samples_in, sample_column, encoding, decimal, worksheet, strand)
-    notes: list[str] = []
+    options = Options(
+        samples_in,
+        sample_column,
+        encoding,
+        decimal,
+        worksheet,
+        strand,
+        quantity,
+        long_columns,
+        r_object,
+    )
+    notes: list[Note] = []
     sheet = (
         samples if samples is None or isinstance(samples, pd.DataFrame) else existing_path(samples)
     )
     paths = _files(path, [sheet] if isinstance(sheet, Path) else [], notes)
     sheets = [] if sheet is None else load_sheets(sheet, options)
-    source = str(paths[0]) if len(paths) == 1 else f"{paths[0]} and {len(paths) - 1:,} more files"
+    more = f" and {count(len(paths) - 1, 'more file')}" if len(paths) > 1 else ""
 
-    with system_errors(source):
-        if len(paths) == 1 and kind_of(paths[0]) == "h5ad":
-            adata, record = _from_h5ad(paths[0], options, backed, notes)
-            written = adata.obs_names.tolist()
+    with system_errors(f"{paths[0]}{more}"):
+        if len(paths) == 1 and kind_of(paths[0]) in ("h5ad", "zarr"):
+            loaded = _from_anndata(paths[0], options, backed, notes)
         else:
-            matrix = read_files(paths, options, known_names(sheets) if sheets else (), notes)
-            written = matrix.samples.index.tolist()
-            _shorten_alignments(matrix.samples, notes)
-            adata = matrix.to_anndata()
-            record = {"format": matrix.format, "samples_in": matrix.samples_in}
-            record |= {"values": matrix.measure} if matrix.measure else {}
-    try:
-        # A file left on disk may hold cells, whose barcodes repeat; detect refuses such samples.
-        if sheets or not adata.isbacked:
-            check_sample_names(adata.obs_names, source, record["samples_in"])
-        if sheets:
-            adata.obs = attach(adata.obs, written, sheets, options, notes)
-    except ValueError:
-        if adata.isbacked:
-            adata.file.close()
-        raise
+            loaded = _from_tables(paths, options, sheets, notes)
+        adata = _with_sheet(loaded, f"{paths[0]}{more}", sheets, options, notes)
+    source = f"{paths[0].absolute().name}{more}"
     size = f"{count(adata.n_obs, 'sample')} and {count(adata.n_vars, 'gene')}"
-    notes.insert(0, f"Read {size} from {source} ({record['format']}).")
-    notes = _to_hand_on(notes, [paths, [sheet]] if isinstance(sheet, Path) else [paths])
-    adata.uns["dodpy_read"] = {"format_version": 1, **record, "notes": notes}
+    notes.insert(0, info(provenance.SIZE, f"Read {size} from {source} ({loaded.facts['format']})."))
+    adata.uns[provenance.KEY] = provenance.record(
+        adata, notes, source=source, oriented=loaded.oriented or bool(sheets), **loaded.facts
+    )
+    for note in notes:
+        if note.code in _WARNED:
+            warnings.warn(note.text, DodpyWarning, stacklevel=2)
     return adata
 
 
-def _files(path: object, sheets: list[Path], notes: list[str]) -> list[Path]:
+@dataclass
+class _Loaded:
+    """The data before a sheet is put beside it."""
+
+    adata: "AnnData"
+    written: list[str]
+    """The samples as the files have them."""
+    facts: dict[str, str]
+    oriented: bool
+
+
+def _files(path: object, sheets: list[Path], notes: list[Note]) -> list[Path]:
     one = isinstance(path, str | bytes | pd.DataFrame) or not isinstance(path, Iterable)
     given = [existing_path(item) for item in ([path] if one else path)]  # type: ignore[attr-defined]
     if not given:
@@ -152,29 +187,55 @@ def _files(path: object, sheets: list[Path], notes: list[str]) -> list[Path]:
     ]
 
 
-def _from_h5ad(
-    path: Path, options: Options, backed: bool, notes: list[str]
-) -> tuple["AnnData", dict[str, str]]:
+def _from_anndata(path: Path, options: Options, backed: bool, notes: list[Note]) -> _Loaded:
     samples_in = "columns" if options.samples_in == "columns" else "rows"
-    reason = "that is how AnnData keeps them" if options.samples_in == "auto" else None
-    notes.append(orientation_note(samples_in, reason))
-    adata = read_h5ad(path, backed=backed, transposed=samples_in == "columns")
-    return adata, {"format": "h5ad", "samples_in": samples_in}
+    asked = options.samples_in != "auto"
+    notes.append(
+        Orientation(samples_in, None if asked else "that is how AnnData keeps them").note()
+    )
+    adata = read_anndata(
+        path, options.quantity, notes, backed=backed, transposed=samples_in == "columns"
+    )
+    facts = {"format": kind_of(path), "samples_in": samples_in}
+    # The format does not settle the orientation: an AnnData is easily made the wrong way round.
+    return _Loaded(adata, adata.obs_names.tolist(), facts, oriented=asked)
 
 
-def _shorten_alignments(samples: pd.DataFrame, notes: list[str]) -> None:
-    written = samples.index.tolist()
-    if are_alignments(written):
-        names = names_from_paths(written)
-        if len(set(names)) == len(names):
-            samples.index = pd.Index(names, dtype=object)
-            notes.append(f"Shortened the paths that name the samples: {written[0]} is {names[0]}.")
+def _from_tables(
+    paths: list[Path], options: Options, sheets: list[Sheet], notes: list[Note]
+) -> _Loaded:
+    contents = read_files(paths, options, known_names(sheets) if sheets else (), notes)
+    names = contents.samples.index.tolist()
+    if are_paths(names) and len(set(short := names_from_paths(names))) == len(names):
+        contents.samples.index = pd.Index(short, dtype=object)
+        example = f"{without_folders(names[0])} is {without_folders(short[0])}"
+        notes.append(info("sample_names", f"Shortened the paths that name the samples: {example}."))
+    facts = {"format": contents.format, "samples_in": contents.samples_in}
+    facts |= {"values": contents.measure} if contents.measure else {}
+    return _Loaded(contents.to_anndata(), contents.written or names, facts, contents.oriented)
 
 
-def _to_hand_on(notes: list[str], groups: list[list[Path]]) -> list[str]:
-    """Notes fit for a report: without the folders above the files, and in valid Unicode."""
-    for paths in groups:
-        above = os.path.commonprefix([path.parent.parts for path in paths])
-        short = str(Path(*paths[0].parts[len(above) :]))
-        notes = [note.replace(str(paths[0]), short) for note in notes]
-    return [note.encode(errors="replace").decode() for note in notes]
+def _with_sheet(
+    loaded: _Loaded, source: str, sheets: list[Sheet], options: Options, notes: list[Note]
+) -> "AnnData":
+    """The samples that the sheet lists, with its columns; without a sheet, all."""
+    adata = loaded.adata
+    try:
+        # A file left on disk may hold cells, whose barcodes repeat; detect refuses such samples.
+        if sheets or not adata.isbacked:
+            check_sample_names(adata.obs_names, source, loaded.facts["samples_in"])
+        if not sheets:
+            return adata
+        attached = attach(adata.obs, loaded.written, sheets, options, notes)
+    except InputError:
+        if adata.isbacked:
+            adata.file.close()
+        raise
+    if not attached.keep.all():
+        adata = subset(adata, attached.keep, slice(None))
+    adata.obs_names = attached.obs.index
+    adata.obs = attached.obs
+    # With no row to spare, the sheet wants none of the columns that were set aside.
+    removed = (*_DOUBTS, "doubtful_columns") if attached.every_row_used else _DOUBTS
+    notes[:] = [note for note in notes if note.code not in removed]
+    return adata

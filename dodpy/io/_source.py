@@ -5,6 +5,8 @@ import gzip
 import io
 import lzma
 import os
+import re
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,19 +14,17 @@ from pathlib import Path
 from typing import IO, Any
 
 from .._notes import InputError
+from .._utils.text import count, listing
 from . import _limits as limits
 
 _CHUNK = 4 * 2**20
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 _UNPACKERS |= {b"BZh%d" % level: bz2.open for level in range(1, 9)}
-_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError)
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _KINDS = {b"\x89HDF": "h5ad", b"PAR1\x15": "parquet", b"PK\x03\x04": "xlsx"}
-_FROM_R = "an R data file. In R, save the matrix with write.csv()"
+_R_DATA = re.compile(rb"RD[XA][23]\r?\n|X\n\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n")
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
-    b"RDX2\n": _FROM_R,
-    b"RDX3\n": _FROM_R,
-    b"X\n\x00\x00": _FROM_R,
     b"BAM\x01": "a BAM file of reads. Count them first, for instance with featureCounts",
     b"%PDF": "a PDF document. Give the table as CSV, TSV or .xlsx",
     b"%%MatrixMarket": "a Matrix Market file. Load it with scanpy and save it as .h5ad",
@@ -62,12 +62,53 @@ def system_errors(path: object) -> Iterator[None]:
 
 
 def kind_of(path: Path) -> str:
-    """'h5ad', 'parquet', 'xlsx' or 'text', by content, since extensions often lie."""
+    """'h5ad', 'zarr', 'parquet', 'xlsx', 'R data' or 'text', by content: extensions often lie."""
+    if path.is_dir() and any((path / name).is_file() for name in (".zgroup", "zarr.json")):
+        return "zarr"
     if not path.is_file():  # a pipe can be read only once
         return "text"
+    if _R_DATA.match(peek(path, 16)):
+        return "R data"
     with path.open("rb") as stream:
         start = stream.read(8)
-    return next((kind for magic, kind in _KINDS.items() if start.startswith(magic)), "text")
+    kind = next((kind for magic, kind in _KINDS.items() if start.startswith(magic)), "text")
+    return "text" if kind == "xlsx" and _zipped_files(path) is not None else kind
+
+
+def _zipped_files(path: Path) -> list[zipfile.ZipInfo] | None:
+    """The files in a zip archive; None if it is a workbook, or no archive."""
+    with path.open("rb") as stream:
+        if not stream.read(4).startswith(b"PK\x03\x04"):
+            return None
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+    except (*_DAMAGE, ValueError, NotImplementedError) as error:
+        raise InputError(
+            f"{path} is truncated or damaged as a workbook or zip archive ({error}). "
+            "Save or download it again."
+        ) from error
+    if any(re.fullmatch(r"xl/workbook.*\.xml", member.filename) for member in members):
+        return None
+    aside = re.compile(r"(?:.*/)?(?:\.[^/]*|(?i:readme|licen[cs]e)[^/]*|)")
+    return [member for member in members if not aside.fullmatch(member.filename)]
+
+
+def _unzipped(path: Path, members: list[zipfile.ZipInfo]) -> bytes:
+    if len(members) != 1:
+        raise InputError(
+            f"{path} is a zip archive of {count(len(members), 'file')}, and not of one table: "
+            f"{listing(member.filename for member in members)}. Unpack it, and give the folder "
+            "or the file."
+        )
+
+    def unpack(stream: IO[bytes]) -> IO[bytes]:
+        try:
+            return zipfile.ZipFile(stream).open(members[0].filename)
+        except (RuntimeError, ValueError) as error:  # a password, or a rare method
+            raise InputError(f"{path} cannot be unpacked ({error}). Unpack it first.") from error
+
+    return _unpacked(path.read_bytes(), unpack, path, text=True)
 
 
 def peek(path: Path, size: int = 2**16) -> bytes:
@@ -81,15 +122,17 @@ def peek(path: Path, size: int = 2**16) -> bytes:
             return b""
 
 
-def read_bytes(path: Path) -> bytes:
-    """The whole unpacked content of a text file."""
+def read_bytes(path: Path, *, text: bool = True) -> bytes:
+    """The whole unpacked content of a file, within the limits on lines too if it is `text`."""
     limits.check(path, path.stat().st_size, limits.MAX_BYTES, "bytes")
+    if path.is_file() and (members := _zipped_files(path)) is not None:
+        return _unzipped(path, members)
     with path.open("rb") as stream:
         start = stream.peek(8)
         unpack = _unpacker(start)
-        data = stream.read() if unpack and path.is_file() else b"".join(_chunks(stream, path))
+        data = stream.read() if unpack and path.is_file() else b"".join(_chunks(stream, path, text))
     if unpack:
-        data = _unpacked(data, unpack, path)
+        data = _unpacked(data, unpack, path, text)
     return data
 
 
@@ -97,11 +140,11 @@ def _unpacker(start: bytes) -> Any:
     return next((opener for magic, opener in _UNPACKERS.items() if start.startswith(magic)), None)
 
 
-def _unpacked(packed: bytes, unpack: Any, path: Path) -> bytes:
+def _unpacked(packed: bytes, unpack: Any, path: Path, text: bool) -> bytes:
     """Unpack; content past TRUSTED_BYTES is measured in full before any more of it is kept."""
     kept, size, lines, stream = [], 0, 0, io.BytesIO(packed)
     try:
-        for chunk in _chunks(unpack(stream), path):
+        for chunk in _chunks(unpack(stream), path, text):
             size, lines = size + len(chunk), lines + chunk.count(b"\n")
             if size <= limits.TRUSTED_BYTES:
                 kept.append(chunk)
@@ -118,25 +161,28 @@ def _unpacked(packed: bytes, unpack: Any, path: Path) -> bytes:
     return b"".join(kept) if size <= limits.TRUSTED_BYTES else unpack(io.BytesIO(packed)).read()
 
 
-def _chunks(stream: IO[bytes], path: Path) -> Iterator[bytes]:
+def _chunks(stream: IO[bytes], path: Path, text: bool) -> Iterator[bytes]:
     """Pieces of a stream, stopping as soon as a limit is passed."""
     size = lines = unbroken = 0
     # read1 hands over what precedes the damage in a truncated archive; read would lose it.
     while chunk := stream.read1(_CHUNK):  # type: ignore[attr-defined]
-        if not size:
+        if text and not size:
             _refuse_foreign(chunk, path)
         breaks = chunk.count(b"\n") or chunk.count(b"\r")
         size, lines = size + len(chunk), lines + breaks
         unbroken = 0 if breaks else unbroken + len(chunk)
         limits.check(path, size, limits.MAX_BYTES, "bytes")
-        limits.check(path, lines, limits.MAX_LINES, "lines")
-        limits.check(path, unbroken, limits.MAX_LINE_BYTES, "bytes in one line")
+        if text:
+            limits.check(path, lines, limits.MAX_LINES, "lines")
+            limits.check(path, unbroken, limits.MAX_LINE_BYTES, "bytes in one line")
         yield chunk
 
 
 def _refuse_foreign(start: bytes, path: Path) -> None:
     if start[257:262] == b"ustar":
         raise InputError(f"{path} is a tar archive. Unpack it and give the folder.")
+    if _R_DATA.match(start):
+        raise InputError(f"{path} is a zipped or piped R data file. Give the file itself.")
     for magic, kind in _KINDS.items():
         if start.startswith(magic):
             raise InputError(f"{path} is a packed or piped {kind} file. Give the file itself.")

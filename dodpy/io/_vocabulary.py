@@ -6,7 +6,8 @@ _ID = r"(?:ids?|identifiers?|accessions?|acc|names?|numbers?|no|codes?)"
 _GENE = (
     r"(?:genes?|transcripts?|tx|probes?|probesets?|features?|proteins?|proteingroups?|peptides?"
     r"|peaks?|locus|orf|mirna|target|tracking|entrez|ensembl|ncbi|refseq|uniprot|hgnc|mgi|affy"
-    r"|unigene|genbank|flybase|wormbase|tair|eg)"
+    r"|unigene|genbank|flybase|wormbase|tair|eg|ens|metabolites?|compounds?|lipids?|analytes?"
+    r"|biochemical|precursor|otu|asv|taxon|taxa|clade|sgrna)"
 )
 # These are matched against `squeezed` names.
 GENE_SYMBOL = re.compile(
@@ -34,20 +35,28 @@ GENE_ANNOTATION = re.compile(
 SAMPLE_ANNOTATION = re.compile(
     rf"{SAMPLE_ID.pattern}|id|(?:batch|group|condition|class|label|replicate|plate|lane|donor)"
     rf"{_ID}?|rep|treatment|status|sex|gender|age|time|timepoint|day|dose|rin|cluster|target"
-    r"|outcome|libsize|librarysize|total|sum"
+    r"|outcome|libsize|librarysize|total|sum|numotus|idx|index|order|weight|bmi|week|hours?|visit"
+)
+# Rows of numbers under these names describe the columns. No gene is called so.
+LABEL_ROW = re.compile(
+    r"(?:sample)?(?:label|class|group|condition|batch|replicate|treatment|plate|type)s?(?:id)?"
+    r"|gender|sex|age|bmi|time|timepoint|dose|(?:injection|run)?order|filetype|libsize|librarysize"
+    r"|(?:plate|max)?[lu]?lo[dq]|missingdatafreq|mean|average|median|stdev"
 )
 TOTAL = re.compile(r"(?:grand|column|col)?(?:totals?|sums?)(?:counts?|reads)?")
 
 # These are matched against names as they stand.
-ANNOTATION_ENDING = re.compile(r"^\D+[-_. ](?:length|len|id)(?:\.[xy])?$|^length[-_. ]\D+$", re.I)
+DESIGN_WORD = re.compile(
+    r"replicate|batch|injection|timepoint|treatment|condition|(?<![a-z])(?:bio|tech)rep", re.I
+)
 GENE_LIKE = re.compile(
     r"ENS[A-Z]*[GTP]\d{6,}.*|FB(?:gn|tr)\d+|WBGene\d+|AT[1-5CM]G\d{5}.*|Y[A-P][LR]\d{3}[CW].*"
     r"|[NX][MRP]_\d+.*|.+_at|ILMN_\d+|A_\d+_P\d+|cg\d{8}|LOC\d+|[a-z]{3}-(?:miR|let)-.+"
-    r"|(?i:(?:gene|probe|feature|protein|transcript|peak)[-_. ]?\d+)|g_?\d+"
+    r"|(?i:(?:gene|probe|feature|protein|transcript|peak|otu|asv|zotu)[-_. ]?\d+)|g_?\d+"
 )
 SAMPLE_LIKE = re.compile(
     r"(?:GSM|[SED]R[RXS]|SAMN)\d+.*|(?:TCGA|GTEX)[-.].+|.+\.(?i:bam|cel)|[ACGT]{14,}(?:-\d+)?"
-    r"|(?i:(?:sample|patient|subject|donor|ctrl|control|(?:un)?treated|tumou?r|normal|wt|ko)"
+    r"|(?i:(?:sample|patient|subject|donor|ctrl|ctl|trt|control|(?:un)?treated|tumou?r|normal|wt|ko)"
     r"[-_. ]?\d+|.+[-_. ]rep[-_. ]?\d+)|[sS]_?\d+"
 )
 COMMON_GENES = frozenset(

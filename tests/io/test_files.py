@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import dodpy
+from dodpy._notes import InputError
+from dodpy._spelling import spelled_for
 from dodpy.bench import reading
 from dodpy.io import _limits
 
@@ -39,7 +41,7 @@ def test_htseq_folder_among_other_files(write, tmp_path, notes):
 def test_a_list_keeps_its_order(write):
     paths = [write(htseq(i, 0), f"{name}.tsv") for i, name in enumerate(["1e5", "001", "NA"])]
     assert dodpy.read(paths).to_df()["x"].to_dict() == {"1e5": 0, "001": 1, "NA": 2}
-    with pytest.raises(ValueError, match="duplicate sample names: 001"):
+    with pytest.raises(InputError, match="duplicate sample names: 001"):
         dodpy.read([*paths, str(paths[1])])
 
 
@@ -60,7 +62,7 @@ def test_htseq_with_gene_names(write):
 def test_a_broken_sample_does_not_vanish(write, tmp_path, content, message):
     for name, text in zip("ABC", [htseq(1, 2), htseq(3, 4), content], strict=True):
         write(text, f"{name}.txt")
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         dodpy.read(tmp_path)
 
 
@@ -114,7 +116,7 @@ def test_tables_of_several_samples_are_joined(write):
     first = write("gene,A,B\nx,1,2\ny,3,4\n", "1.csv")
     adata = dodpy.read((first, write("gene,C\ny,6\nx,5\n", "2.csv")))
     assert adata.to_df().T.to_dict("list") == {"A": [1, 3], "B": [2, 4], "C": [5, 6]}
-    with pytest.raises(ValueError, match="different kinds"):
+    with pytest.raises(InputError, match="different kinds"):
         dodpy.read([first, write(htseq(1, 2))])
 
 
@@ -136,25 +138,28 @@ def test_a_pipe(tmp_path):
     ],
 )
 def test_bad_paths(path, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         dodpy.read(path)
 
 
 def test_a_folder_without_samples(tmp_path):
-    with pytest.raises(ValueError, match="no per-sample files"):
+    with pytest.raises(InputError, match="no per-sample files"):
         dodpy.read(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["samples_in", "strand", "decimal", "encoding"])
+@pytest.mark.parametrize("name", ["samples_in", "strand", "decimal", "encoding", "long_columns"])
 def test_bad_options(read_text, name):
-    with pytest.raises(ValueError, match=f"--{name.replace('_', '-')}"):
+    with pytest.raises(InputError, match=name) as refusal:
+        read_text(htseq(1, 2), **{name: "sideways"})
+    assert "--" not in str(refusal.value)
+    with spelled_for("shell"), pytest.raises(InputError, match=f"--{name.replace('_', '-')}"):
         read_text(htseq(1, 2), **{name: "sideways"})
 
 
 @pytest.mark.parametrize("unit", [b"0", b"x\t" + b"1\t" * 200 + b"\n", b"\n"], ids=len)
 def test_a_gzip_that_never_ends(write, unit):
     member = gzip.compress(unit * (2**23 // len(unit)))
-    with pytest.raises(ValueError, match="too large.*limit"):
+    with pytest.raises(InputError, match="too large.*limit"):
         dodpy.read(write(member * 2000))
 
 
@@ -166,7 +171,7 @@ def test_a_large_honest_gzip_is_read_whole(write, monkeypatch):
 @pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_LINES", "MAX_CELLS"])
 def test_limits(read_text, monkeypatch, limit):
     monkeypatch.setattr(_limits, limit, 3)
-    with pytest.raises(ValueError, match="too large: the limit is 3"):
+    with pytest.raises(InputError, match="too large: the limit is 3"):
         read_text(htseq(1, 2))
 
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 import dodpy
+from dodpy._notes import InputError
 
 FRAME = pd.DataFrame(
     {"symbol": ["p", "q", "r"], "Length": [9, 8, 7], "001": [1, 2, 3], "NA": [0.1, np.nan, 6.5]},
@@ -97,7 +98,7 @@ def test_gct_annotations(read_text):
     ],
 )
 def test_formats_that_declare_their_end(read_text, content, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         read_text(content)
 
 
@@ -138,7 +139,7 @@ def test_parquet(tmp_path, frame):
 
 def test_parquet_with_a_word(tmp_path):
     FRAME.assign(B=["1", "x", "3"]).to_parquet(tmp_path / "x.parquet")
-    with pytest.raises(ValueError, match=r"row 2, column 6 \('B'\): 'x'"):
+    with pytest.raises(InputError, match=r"row 2, column 6 \('B'\): 'x'"):
         dodpy.read(tmp_path / "x.parquet")
 
 
@@ -159,9 +160,9 @@ def test_workbook_with_two_matrices_needs_the_option(tmp_path):
     with pd.ExcelWriter(path) as book:
         FRAME.assign(NA=0).to_excel(book, sheet_name="raw")
         FRAME.to_excel(book, sheet_name="tpm")
-    with pytest.raises(ValueError, match="raw, tpm.*--worksheet raw"):
+    with pytest.raises(InputError, match="raw, tpm.*worksheet='raw'"):
         dodpy.read(path)
-    with pytest.raises(ValueError, match="no worksheet 'TPM'.*raw, tpm"):
+    with pytest.raises(InputError, match="no worksheet 'TPM'.*raw, tpm"):
         dodpy.read(path, worksheet="TPM")
     check_frame(dodpy.read(path, worksheet="tpm"))
 
@@ -171,7 +172,7 @@ def test_formula_without_a_result_is_not_taken_for_missing(tmp_path):
     for row in [["gene", "A", "B"], ["x", 1, "=B2*2"], ["y", 3, 4], ["z", 5, 6]]:
         book.active.append(row)
     book.save(tmp_path / "x.xlsx")
-    with pytest.raises(ValueError, match=r"row 2, column 3 \('B'\): '=B2\*2'"):
+    with pytest.raises(InputError, match=r"row 2, column 3 \('B'\): '=B2\*2'"):
         dodpy.read(tmp_path / "x.xlsx")
 
 
@@ -208,5 +209,5 @@ def test_truncated_binary_files(tmp_path, h5ad, save):
     if save != "h5ad":
         getattr(FRAME, save)(path)
     path.write_bytes(path.read_bytes()[:-600])
-    with pytest.raises(ValueError, match="truncated"):
+    with pytest.raises(InputError, match="truncated"):
         dodpy.read(path)

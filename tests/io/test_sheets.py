@@ -5,6 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dodpy._notes import InputError
+
 
 def matrix(*names):
     values = "\t1" * len(names)
@@ -65,7 +67,7 @@ def test_names_are_matched_and_reported(read_text, notes, names, ids, reported):
     ("names", "ids", "message"),
     [
         ("A B C", "x y z", "Only in the matrix: A, B, C. Only in the sheet: x, y, z"),
-        ("A B C", "A B", "1 of the 3 samples.*Only in the matrix: C"),
+        ("A B C", "A B D", "1 of the 3 samples.*Only in the matrix: C"),
         ("A B C", "Afb Bfb Dfb", "Only in the matrix: C. Only in the sheet: Dfb"),
         ("A B C", "a b c", "letter case"),
         ("01 02 03", "1 2 3", "leading zeros"),
@@ -78,7 +80,7 @@ def test_names_are_matched_and_reported(read_text, notes, names, ids, reported):
 )
 def test_anything_else_is_listed(read_text, names, ids, message):
     sheet = "sample,group\n" + "".join(f"{name},same\n" for name in ids.split())
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         read_text(matrix(*names.split()), sheet)
 
 
@@ -90,7 +92,7 @@ def test_anything_else_is_listed(read_text, names, ids, message):
     ],
 )
 def test_never_by_position(read_text, sheet):
-    with pytest.raises(ValueError, match="do not match"):
+    with pytest.raises(InputError, match="do not match"):
         read_text(matrix("1", "2", "3"), sheet)
 
 
@@ -109,14 +111,14 @@ def test_the_column_can_be_named(read_text):
     sheet = "sample,corrected,n\nA,B,1\nB,A,2\nC,C,3\n"
     assert read_text(ABC, sheet).obs["n"].tolist() == [1, 2, 3]
     assert read_text(ABC, sheet, sample_column="corrected").obs["n"].tolist() == [2, 1, 3]
-    with pytest.raises(ValueError, match="no column 'id'.*sample, corrected, n"):
+    with pytest.raises(InputError, match="no column 'id'.*sample, corrected, n"):
         read_text(ABC, sheet, sample_column="id")
 
 
 def test_several_runs_of_one_sample(read_text):
     sheet = "sample,fastq_1,group\nA,1.fq,x\nA,2.fq,x\nB,3.fq,y\nC,4.fq,y\n"
     assert read_text(ABC, sheet).obs["group"].tolist() == ["x", "y", "y"]
-    with pytest.raises(ValueError, match="duplicate"):
+    with pytest.raises(InputError, match="duplicate"):
         read_text(ABC, sheet.replace("2.fq,x", "2.fq,y"))
 
 
@@ -181,5 +183,5 @@ def test_encoding_spares_the_file_that_is_utf8(read_text):
     ],
 )
 def test_bad_sheets(read_text, sheet, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         read_text(ABC, sheet)

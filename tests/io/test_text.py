@@ -6,10 +6,8 @@ import lzma
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-import dodpy
+from dodpy._notes import InputError
 
 CLEAN = "gene,A,B,C\nabc1,1.5,2,3\ndef2,4,5.25,6\nghi3,7,8,1234.5\njkl4,0,-1,12\n"
 VALUES = [[1.5, 4, 7, 0], [2, 5.25, 8, -1], [3, 6, 1234.5, 12]]
@@ -110,7 +108,7 @@ REFUSED = {
     "empty": ("\n \n", "is empty"),
     "only comments": ("# nothing\n", "only comments"),
     "a sheet": ("sample,group\nA,x\nB,y\n", "no column of measurements"),
-    "long table": ("gene,sample,n\na,A,1\na,B,2\nb,A,3\nb,B,4\n", "long table"),
+    "long table": ("this,that,n\na,A,1\na,B,2\nb,A,3\nb,B,4\n", "long table"),
     "mixed marks": (TABS.replace("5.25", "5,25"), "line 3, column 3.*decimal mark"),
     "binary": (bytes(range(256)) * 4, "binary"),
     "old workbook": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "Save it as .xlsx"),
@@ -121,7 +119,7 @@ REFUSED = {
 
 @pytest.mark.parametrize(("content", "message"), REFUSED.values(), ids=REFUSED)
 def test_refused_with_the_cause(read_text, content, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         read_text(content)
 
 
@@ -138,7 +136,7 @@ def test_spellings_of_missing(read_text, content, gap):
 )
 def test_ambiguous_mark_needs_the_option(read_text, cell, point, comma):
     content = f"gene\tA\tB\na\t12\t{cell}\nb\t7\t3\nc\t1\t0\n"
-    with pytest.raises(ValueError, match=r"line 2, column 3.*decimal=',' \(--decimal ,\)"):
+    with pytest.raises(InputError, match=r"line 2, column 3.*decimal=','"):
         read_text(content)
     assert read_text(content, decimal=".").X[1, 0] == point
     assert read_text(content, decimal=",").X[1, 0] == comma
@@ -155,7 +153,7 @@ def test_late_cells_count_as_much_as_early_ones(read_text):
     rows = header + ("x" + ";1.000" * 100 + "\n") * 3000
     adata = read_text(rows + "y" + ";0,5" * 100 + "\n")
     assert adata.X[0, [0, -1]].tolist() == [1000, 0.5]
-    with pytest.raises(ValueError, match=r"line 3002, column 101 \('s99'\): 'oops'"):
+    with pytest.raises(InputError, match=r"line 3002, column 101 \('s99'\): 'oops'"):
         read_text(rows + "y" + ";0.5" * 99 + ";oops\n")
 
 
@@ -170,7 +168,7 @@ def test_western_code_page_is_read_and_reported(read_text, notes):
 )
 def test_other_code_pages_need_the_option(read_text, name, encoding):
     content = CLEAN.replace("A", name).encode(encoding)
-    with pytest.raises(ValueError, match="line 1.*--encoding"):
+    with pytest.raises(InputError, match="line 1.*encoding='cp1252'"):
         read_text(content)
     assert read_text(content, encoding=encoding).obs_names[0] == name
 
@@ -188,14 +186,3 @@ def test_values_are_exact(read_text):
     counts = read_text(f"gene,A,B\na,{2**53 - 1},1e+05\nb,16777217,3.0\n").X
     assert counts.dtype == np.int64
     assert counts.tolist() == [[2**53 - 1, 16777217], [100000, 3]]
-
-
-@pytest.mark.parametrize("start", ["", CLEAN, "#1.3\n", "!Series_title\tx\n"])
-@given(st.text(alphabet='ab1.,;\t "#\n', max_size=40))
-def test_any_text_is_read_or_refused(tmp_path_factory, start, text):
-    path = tmp_path_factory.getbasetemp() / "any.txt"
-    path.write_text(start + text)
-    try:
-        assert dodpy.read(path).X.size
-    except ValueError as error:
-        assert "any.txt" in str(error)

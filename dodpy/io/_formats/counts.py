@@ -4,12 +4,15 @@ import re
 
 import numpy as np
 
-from ..._notes import InputError
+from ..._notes import InputError, Note, info
+from ..._spelling import option
+from ..._utils.provenance import NoteOnSamples
 from ..._utils.text import count, listing
 from .._annotations import annotation_frame
 from .._contents import Contents, are_whole
 from .._layout.margins import without_margins
-from .._options import STRANDS, Options, option
+from .._layout.quantities import column_of
+from .._options import STRANDS, Options
 from .._text.cells import is_word
 from .._text.grid import Grid
 from .._text.numbers import read_numbers
@@ -28,6 +31,7 @@ _QUANTIFIERS = {
     "RSEM": ("geneid", "effectivelength", "expectedcount"),
 }
 _STRANDED_SHARE = 0.8
+MOST_HTSEQ_COLUMNS = 8
 
 
 def counter_of(header: list[str]) -> str | None:
@@ -49,37 +53,53 @@ def _strand_columns(header: list[str]) -> list[int]:
     return []
 
 
-def read_quantifier(table: Table, tool: str, options: Options, notes: list[str]) -> Contents:
+def read_quantifier(table: Table, tool: str, options: Options, notes: list[Note]) -> Contents:
     """One sample's counts, from a file with a header."""
+    if options.quantity is not None:
+        asked = column_of(table, range(1, len(table.header)), options.quantity)
+        notes.append(info("quantity", f"Used the column {table.header[asked]}, as asked."))
+        return _unnamed(table, [asked], [], tool, options, notes)
     if tool == "STAR":
         symbols = [i for i, name in enumerate(table.header) if squeezed(name) == "genename"]
         return _unnamed(table, _strand_columns(table.header), symbols, tool, options, notes)
     column = [squeezed(name) for name in table.header].index(_QUANTIFIERS[tool][-1])
-    notes.append(f"Used the column {table.header[column]}, {tool}'s estimated counts.")
+    notes.append(
+        info("quantity", f"Used the column {table.header[column]}, {tool}'s estimated counts.")
+    )
     return _unnamed(table, [column], [], tool, options, notes)
 
 
-def read_headerless(grid: Grid, options: Options, notes: list[str]) -> Contents | None:
+def read_headerless(grid: Grid, options: Options, notes: list[Note]) -> Contents | None:
     """One sample's file from STAR or HTSeq; None if the file is not of that shape."""
     widths = [row.rstrip().count("\t") + 1 for row in grid.rows[:50]]
     width = max(widths, key=widths.count)
-    if width > 6:
+    if width > MOST_HTSEQ_COLUMNS:
         return None
     if width == 4 and any(row.startswith("N_") and _SUMMARY.match(row) for row in grid.rows):
         return _unnamed(regular_table([""] * 4, grid), [1, 2, 3], [], "STAR", options, notes)
     some = [grid.cells(row) for row in range(len(widths))]
     extra = range(1, width - 1)  # what htseq-count's --additional-attr adds
-    if width < 2 or not all(any(is_word("".join(r[i : i + 1])) for r in some) for i in extra):
+    worded = [any(is_word("".join(cells[i : i + 1])) for cells in some) for i in extra]
+    # An attribute may be a number, but then HTSeq's closing tallies show that it is no count.
+    tally = grid.cells(-1)
+    closed = _SUMMARY.fullmatch(tally[0]) and not any(tally[1 : width - 1])
+    if width < 2 or not (all(worded) or closed):
         return None
     table = regular_table([""] * width, grid)
     return _unnamed(table, [width - 1], list(extra), "two-column text", options, notes)
 
 
 def _unnamed(
-    table: Table, values: list[int], extra: list[int], tool: str, options: Options, notes: list[str]
+    table: Table,
+    values: list[int],
+    extra: list[int],
+    tool: str,
+    options: Options,
+    notes: list[Note],
 ) -> Contents:
     numbers = read_numbers(table, values, options.decimal, notes)
-    if tool == "STAR" and (numbers % 1 > 0).any():
+    stranded = len(values) == len(STRANDS)
+    if stranded and (numbers % 1 > 0).any():
         row, column = np.argwhere(numbers % 1 > 0)[0]
         raise InputError(
             f"{table.place(row, values[column])}: STAR's counts are whole, but this one is not. "
@@ -89,25 +109,33 @@ def _unnamed(
     genes = annotation_frame(table.texts(0), columns)
     numbers, genes = without_margins(numbers, genes, (), notes)
     sample = annotation_frame([""], [])
-    return Contents(numbers.T, sample, genes, tool, named=False, stranded=tool == "STAR")
+    return Contents(numbers.T, sample, genes, tool, named=False, stranded=stranded)
 
 
-def drop_summary(matrix: Contents, notes: list[str]) -> None:
-    """Drop the tallies of reads that went to no gene, which also tell the format."""
-    found = [_SUMMARY.fullmatch(name) for name in matrix.genes.index.tolist()]
+def summary_rows(genes: list[str], unit: str, notes: list[Note]) -> tuple[np.ndarray, str | None]:
+    """Which are tallies of reads that went to no gene, and the program that writes them."""
+    found = [_SUMMARY.fullmatch(name) for name in genes]
     tallies = [match for match in found if match]
-    if not tallies:
-        return
-    matrix.keep_genes(np.array([match is None for match in found]))
-    matrix.format = str(tallies[0].lastgroup)
-    if are_whole(matrix.values):  # else the table was normalised with its tallies still in
-        matrix.measure = "counts"
-    what = "summary row" if matrix.samples_in == "columns" else "summary column"
-    names = listing(match[0] for match in tallies)
-    notes.append(f"Dropped {count(len(tallies), what)} of {matrix.format}, not genes: {names}.")
+    tool = tallies[0].lastgroup if tallies else None
+    if tallies:
+        names = listing(match[0] for match in tallies)
+        text = f"Dropped {count(len(tallies), f'summary {unit}')} of {tool}, not genes: {names}."
+        notes.append(info("dropped_rows", text))
+    return np.array([match is not None for match in found], dtype=bool), tool
 
 
-def choose_strand(parts: list[Contents], names: list[str], strand: str, notes: list[str]) -> None:
+def drop_summary(contents: Contents, notes: list[Note]) -> None:
+    """Drop those tallies, which also tell the format."""
+    unit = "row" if contents.samples_in == "columns" else "column"
+    tallies, tool = summary_rows(contents.genes.index.tolist(), unit, notes)
+    if tool:
+        contents.keep_genes(~tallies)
+        contents.format = tool
+        if are_whole(contents.values):  # else the table was normalised with its tallies still in
+            contents.measure = "counts"
+
+
+def choose_strand(parts: list[Contents], names: list[str], strand: str, notes: list[Note]) -> None:
     """Keep one of STAR's three columns, the same for every sample."""
     totals = np.array([np.nansum(part.values[1:], axis=1) for part in parts])
     counted = totals.sum(axis=1) > 0
@@ -120,12 +148,15 @@ def choose_strand(parts: list[Contents], names: list[str], strand: str, notes: l
     note = f"Used STAR's {chosen} counts (column {column + 2})"
     if strand == "auto":
         other = option("strand", "reverse" if chosen == "unstranded" else "unstranded")
-        notes.append(f"{note}, since {evidence}. To use another, pass for instance {other}.")
+        notes.append(
+            info("strand", f"{note}, since {evidence}. To use another, pass for instance {other}.")
+        )
     else:
-        notes.append(f"{note}, as asked; {evidence}.")
+        notes.append(info("strand", f"{note}, as asked; {evidence}."))
     odd = np.array(names)[counted][np.abs(shares - share) > 0.25]
     if len(odd):
-        notes.append(f"The strandedness of {listing(odd)} differs from that of the other samples.")
+        text = f"The strandedness of {listing(odd)} differs from that of the other files."
+        notes.append(NoteOnSamples("odd_strand", "caution", text, tuple(odd)))
     for part in parts:
         part.values, part.stranded = part.values[[column]], False
 

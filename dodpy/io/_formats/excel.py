@@ -8,17 +8,17 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from ..._notes import InputError
+from ..._notes import InputError, Note, info
+from ..._spelling import option
 from ..._utils.text import listing
 from .. import _limits as limits
-from .._options import option
 from .._text.cells import is_number_like
 from .._text.grid import Grid, joined
 
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
-def read_worksheets(path: Path, wanted: str | None = None) -> dict[str, Grid]:
+def read_worksheets(path: Path, label: str, wanted: str | None = None) -> dict[str, Grid]:
     """The worksheet called `wanted`, or else all that are visible and not empty."""
     import openpyxl
 
@@ -33,12 +33,10 @@ def read_worksheets(path: Path, wanted: str | None = None) -> dict[str, Grid]:
                 for results in ([True, False] if uncalculated else [True])
             ]
             titles = _titles(books[0], wanted, path)
-            grids = {title: _grid([book[title] for book in books], path) for title in titles}
-    except (MemoryError, PermissionError):
+            grids = {title: _grid([book[title] for book in books], path, label) for title in titles}
+    except (InputError, MemoryError, PermissionError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        if isinstance(error, ValueError) and str(error).startswith(str(path)):
-            raise
         raise InputError(
             f"{path} is truncated or damaged as a workbook ({error}). Save or download it again."
         ) from error
@@ -48,9 +46,9 @@ def read_worksheets(path: Path, wanted: str | None = None) -> dict[str, Grid]:
     return grids
 
 
-def matrix_worksheet(path: Path, wanted: str | None, notes: list[str]) -> Grid:
+def matrix_worksheet(path: Path, label: str, wanted: str | None, notes: list[Note]) -> Grid:
     """The worksheet asked for, the only one, or the only one that is mostly numbers."""
-    grids = read_worksheets(path, wanted)
+    grids = read_worksheets(path, label, wanted)
     titles = list(grids)
     if len(titles) > 1:
         titles = [title for title in titles if _mostly_numbers(grids[title])]
@@ -61,19 +59,19 @@ def matrix_worksheet(path: Path, wanted: str | None, notes: list[str]) -> Grid:
         )
     others = [title for title in grids if title != titles[0]]
     notes.append(
-        f"Read the worksheet {titles[0]!r}" + (f", and not {listing(others)}." if others else ".")
+        info(
+            "part_of_file",
+            f"Read the worksheet {titles[0]!r}"
+            + (f", and not {listing(others)}." if others else "."),
+        )
     )
     return grids[titles[0]]
 
 
 def _inspect(path: Path) -> bool:
-    """Check the archive, and tell whether it has formulas that were saved without a result."""
+    """Check the size, and tell whether it has formulas that were saved without a result."""
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
-        if not any(re.fullmatch(r"xl/workbook.*\.xml", name) for name in names):
-            raise InputError(
-                f"{path} is a zip archive but no .xlsx workbook. Unpack it, or save it as .xlsx."
-            )
         size = sum(member.file_size for member in archive.infolist())
         limits.check(path, size, limits.MAX_WORKBOOK_BYTES, "bytes in an unpacked workbook")
         sheets = (name for name in names if name.startswith("xl/worksheets/"))
@@ -90,9 +88,11 @@ def _titles(book: Any, wanted: str | None, path: Path) -> list[str]:
     return [wanted]
 
 
-def _grid(views: list[Any], path: Path) -> Grid:
+def _grid(views: list[Any], path: Path, label: str) -> Grid:
     """A worksheet's values. A second view supplies the formulas that have none."""
-    grid = Grid(f"{path} [{views[0].title}]", "an Excel workbook", unit="row")
+    grid = Grid(
+        f"{path} [{views[0].title}]", f"{label} [{views[0].title}]", "an Excel workbook", unit="row"
+    )
     for view in views:
         view.reset_dimensions()  # some programs declare wrong ones
     width = 0

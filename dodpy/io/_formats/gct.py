@@ -2,7 +2,9 @@
 
 import re
 
-from ..._notes import InputError
+import numpy as np
+
+from ..._notes import InputError, Note, info
 from ..._utils.text import count
 from .._annotations import annotation_frame
 from .._contents import Contents
@@ -11,13 +13,15 @@ from .._text.grid import Grid
 from .._text.numbers import read_numbers
 from .._text.table import regular_table
 
+_MISSING = -666
+
 
 def is_gct(grid: Grid) -> bool:
     """Whether a file starts with a GCT version."""
     return re.fullmatch(r"#1\.[23]\s*", grid.rows[0]) is not None
 
 
-def read_gct(grid: Grid, options: Options, notes: list[str]) -> Contents:
+def read_gct(grid: Grid, options: Options, notes: list[Note]) -> Contents:
     """The values and annotations, checked against the sizes that the second line declares."""
     height, width, gene_fields, sample_fields = _sizes(grid)
     header, first = grid.rows[2].rstrip().split("\t"), 1 + gene_fields
@@ -37,6 +41,10 @@ def read_gct(grid: Grid, options: Options, notes: list[str]) -> Contents:
         )
     table = regular_table(header, grid.part(below[sample_fields:]))
     values = read_numbers(table, range(first, len(header)), options.decimal, notes)
+    if (marked := values == _MISSING).any():
+        values[marked] = np.nan
+        text = f"Took GCT's {_MISSING} for missing, in {count(int(marked.sum()), 'cell')}."
+        notes.append(info("missing_values", text))
     described = [grid.cells(row) for row in below[:sample_fields]]
     samples = [(row[0], _blanked(row[first : len(header)])) for row in described]
     genes = [(header[column], _blanked(table.texts(column))) for column in range(1, first)]
@@ -59,7 +67,11 @@ def _sizes(grid: Grid) -> list[int]:
         sizes = [*sizes, "1", "0"]
     if len(sizes) == 2:
         sizes = [*sizes, "0", "0"]
-    if len(sizes) != 4 or not all(map(str.isdecimal, sizes)) or 0 in map(int, sizes[:2]):
+    if (
+        len(sizes) != 4
+        or not all(x.isdecimal() and len(x) < 12 for x in sizes)
+        or 0 in map(int, sizes[:2])
+    ):
         raise InputError(
             f"{grid.name}, {grid.unit} {grid.lines[0] + 1}: a GCT file gives its numbers of rows "
             "and columns here, above a header and values. It is truncated or damaged."
@@ -68,7 +80,7 @@ def _sizes(grid: Grid) -> list[int]:
 
 
 def _blanked(cells: list[str]) -> list[str]:
-    return ["" if cell in ("-666", "na") else cell for cell in cells]
+    return ["" if cell in (str(_MISSING), "na") else cell for cell in cells]
 
 
 def _are_symbols(cells: list[str]) -> bool:

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from ..._notes import InputError
+from ..._notes import InputError, Note, caution, info
+from ..._spelling import option
 from ..._utils.text import count
 from .._annotations import annotation_frame
 from .._contents import Contents
@@ -19,13 +20,14 @@ def is_geo(grid: Grid) -> bool:
     return any(row.startswith(("!Series_", "!Sample_", _BEGIN)) for row in grid.rows[:3])
 
 
-def read_geo(grid: Grid, options: Options, notes: list[str]) -> Contents:
+def read_geo(grid: Grid, options: Options, notes: list[Note]) -> Contents:
     """The table of values, with the '!Sample_' lines as annotations of the samples."""
     begin, end = _marker(grid, _BEGIN), _marker(grid, _END)
     if end - begin < 3:
         raise InputError(
             f"{grid.name} is a GEO series matrix with no values, as is usual for sequencing "
-            "studies. Download the counts from the series' supplementary files."
+            "studies. Download the counts from the series' supplementary files, and give this "
+            f"file as {option('samples')}."
         )
     table = table_below(grid.part(range(begin + 1, end)), 0, notes)
     names = table.header[1:]
@@ -33,8 +35,21 @@ def read_geo(grid: Grid, options: Options, notes: list[str]) -> Contents:
         raise InputError(f"{grid.place(begin + 1)}: the header names no sample. Download it again.")
     values = read_numbers(table, range(1, len(table.header)), options.decimal, notes)
     samples = annotation_frame(names, _sample_columns(grid.part(range(begin)), names, notes))
-    notes.append(f"Kept {count(samples.shape[1], 'annotation')} of the samples from GEO.")
+    notes.append(
+        info(
+            "annotations", f"Kept {count(samples.shape[1], 'annotation')} of the samples from GEO."
+        )
+    )
     return Contents(values.T, samples, annotation_frame(table.texts(0), []), "GEO series matrix")
+
+
+def geo_sheet(grid: Grid) -> list[tuple[str, list[str]]]:
+    """The '!Sample_' lines as the columns of a sample sheet, with the accessions first."""
+    for row, text in enumerate(grid.rows):
+        if text.startswith("!Sample_geo_accession") and (names := grid.cells(row)[1:]):
+            columns = _sample_columns(grid, [name for name in names if name], [])
+            return sorted(columns, key=lambda column: column[0] != "geo_accession")
+    raise InputError(f"{grid.name} lists no sample's accession. Download it again.")
 
 
 def _marker(grid: Grid, marker: str) -> int:
@@ -47,13 +62,18 @@ def _marker(grid: Grid, marker: str) -> int:
     )
 
 
-def _sample_columns(grid: Grid, names: list[str], notes: list[str]) -> list[tuple[str, list[str]]]:
+def _sample_columns(grid: Grid, names: list[str], notes: list[Note]) -> list[tuple[str, list[str]]]:
     """A column for each line, and for each key among the 'key: value' characteristics."""
     rows = [grid.cells(i) for i, row in enumerate(grid.rows) if row.startswith("!Sample_")]
     listed = next((row[1:] for row in rows if row[0] == "!Sample_geo_accession"), names)
     position = {name: index for index, name in enumerate(listed, 1)}
     if not position.keys() >= set(names):
-        notes.append("Left out GEO's annotations, which are of other samples than the table's.")
+        notes.append(
+            caution(
+                "annotations",
+                "Left out GEO's annotations, which are of other samples than the table's.",
+            )
+        )
         return []
     found: dict[str, list[list[str]]] = defaultdict(lambda: [[] for _ in names])
     for row in rows:

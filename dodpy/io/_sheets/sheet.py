@@ -6,12 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..._notes import InputError
+from ..._notes import InputError, Note
 from .._formats.excel import read_worksheets
-from .._formats.parquet import column_texts, index_as_columns, read_parquet
+from .._formats.geo import geo_sheet, is_geo
+from .._formats.parquet import read_parquet
+from .._formats.r_data import read_r_frames
 from .._names import loose_names
 from .._options import Options
 from .._source import kind_of, system_errors
+from .._text.frame import column_texts, index_as_columns
 from .._text.grid import Grid, read_grid
 from .._text.header import sheet_header, table_below, without_comments
 
@@ -20,30 +23,35 @@ from .._text.header import sheet_header, table_below, without_comments
 class Sheet:
     """A sample sheet as columns of text, before it is known which one names the samples."""
 
-    name: str
+    name: str  # for errors
+    label: str  # for notes
     header: list[str]
     columns: list[list[str]]
     row_name: Callable[[int], str]
     frame: pd.DataFrame | None = None  # the same columns with their types, if they came with any
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def load_sheets(source: Path | pd.DataFrame, options: Options) -> list[Sheet]:
-    """The sheet; or, from a workbook, every worksheet that may be it."""
+    """The sheet; or, from a workbook or an R workspace, every table that may be it."""
     if isinstance(source, pd.DataFrame):
-        return [_from_frame(source, "the sample sheet")]
+        return [_from_frame(source, "the sample sheet", "the sample sheet")]
+    name, label = str(source), source.name
     with system_errors(source):
         kind = kind_of(source)
         if kind == "h5ad" or source.is_dir():
             raise InputError(f"{source} is no sample sheet. Give a CSV, TSV or .xlsx file.")
         if kind == "parquet":
-            return [_from_frame(read_parquet(source), str(source))]
+            return [_from_frame(read_parquet(source), name, label)]
+        if kind == "R data":
+            return _from_r(source)
         if kind == "xlsx":
-            grids = read_worksheets(source).values()
+            grids = read_worksheets(source, label).values()
             tables = [grid for grid in grids if len(grid.rows) > 1] or grids
             return _from_worksheets(list(tables))
-        notes: list[str] = []
-        return [_from_grid(read_grid(source, options.encoding, notes, numbers=False), notes)]
+        notes: list[Note] = []
+        grid = read_grid(source, label, options.encoding, notes, numbers=False)
+        return [_from_geo(grid, notes) if is_geo(grid) else _from_grid(grid, notes)]
 
 
 def known_names(sheets: list[Sheet]) -> set[str]:
@@ -59,15 +67,34 @@ def _from_worksheets(grids: list[Grid]) -> list[Sheet]:
     for grid in grids:
         try:
             sheets.append(_from_grid(grid, []))
-        except ValueError as error:  # a workbook may hold notes and charts beside the sheet
+        except InputError as error:  # a workbook may hold notes and charts beside the sheet
             errors.append(error)
     if not sheets:
         raise errors[0]
     return sheets
 
 
-def _from_grid(grid: Grid, notes: list[str]) -> Sheet:
+def _from_r(path: Path) -> list[Sheet]:
+    sheets = []
+    for title, frame in read_r_frames(path).items():
+        part = f" [{title}]" if title else ""
+        sheets.append(_from_frame(frame, f"{path}{part}", f"{path.name}{part}"))
+    if not sheets:
+        raise InputError(f"{path} holds no data frame. Give a sheet with a row for each sample.")
+    return sheets
+
+
+def _from_geo(grid: Grid, notes: list[Note]) -> Sheet:
+    header, columns = map(list, zip(*geo_sheet(grid), strict=True))
+    return Sheet(
+        grid.name, grid.label, header, columns, lambda row: f"column {row + 2}", None, notes
+    )
+
+
+def _from_grid(grid: Grid, notes: list[Note]) -> Sheet:
+    # QIIME 2 declares the columns' types in a row below the header.
     grid = without_comments(grid)
+    grid = grid.part(i for i, row in enumerate(grid.rows) if not i or not row.startswith("#q2:"))
     at = sheet_header(grid)
     table = table_below(grid, at, notes)
     cells = [grid.cells(row) for row in range(at + 1, len(grid.rows))]
@@ -75,6 +102,7 @@ def _from_grid(grid: Grid, notes: list[str]) -> Sheet:
     used = [column for column, name in enumerate(table.header) if name or any(columns[column])]
     return Sheet(
         grid.name,
+        grid.label,
         [table.header[column] for column in used],
         [columns[column] for column in used],
         lambda row: f"{grid.unit} {grid.lines[at + 1 + row]}",
@@ -82,9 +110,9 @@ def _from_grid(grid: Grid, notes: list[str]) -> Sheet:
     )
 
 
-def _from_frame(frame: pd.DataFrame, name: str) -> Sheet:
+def _from_frame(frame: pd.DataFrame, name: str, label: str) -> Sheet:
     frame = index_as_columns(frame)
     if frame.empty:
         raise InputError(f"Nothing is in {name}. Give it one row for each sample.")
     columns = [column_texts(column) for _, column in frame.items()]
-    return Sheet(name, list(frame.columns), columns, lambda row: f"row {row + 1}", frame)
+    return Sheet(name, label, list(frame.columns), columns, lambda row: f"row {row + 1}", frame)

@@ -7,6 +7,8 @@ import unicodedata
 MISSING_NUMBERS = frozenset(
     ("", "na", "n/a", "n.a.", "nan", "-nan", "#n/a", "#na", "<na>", "na_real_", "na_integer_")
     + ("null", "none", "missing", ".", "-", "--", "\u2013", "\u2014", "?", "\\n")
+    # What instruments write where they measured nothing.
+    + ("filtered", "n.d.", "n/f", "n. def.", "<lod", "< lod", "<loq", "< loq")
 )
 MISSING_LABELS = frozenset(("", "NA", "N/A", "n/a", "NaN", "nan", "#N/A", "<NA>", "NULL"))
 

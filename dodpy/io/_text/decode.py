@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from ..._notes import InputError
-from .._options import option
+from ..._notes import InputError, Note, info
+from ..._spelling import option
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -23,12 +23,14 @@ _WESTERN = re.compile(
 )
 
 
-def decode_lines(data: bytes, name: str, encoding: str | None, notes: list[str]) -> list[str]:
+def decode_lines(
+    data: bytes, name: str, label: str, encoding: str | None, notes: list[Note]
+) -> list[str]:
     """Split at any kind of line end. `encoding` serves only files that are not Unicode."""
     wide = wide_encoding(data)
     if wide:
         data = _to_utf8(data, wide, name)
-        notes.append(f"Read {name} as {wide.upper()} text.")
+        notes.append(info("encoding", f"Read {label} as {wide.upper()} text."))
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
     if len(_CONTROL.findall(data[:4096])) > max(4, len(data[:4096]) // 20):
         raise InputError(
@@ -40,9 +42,9 @@ def decode_lines(data: bytes, name: str, encoding: str | None, notes: list[str])
         chosen = encoding or _western_or_refuse(data, name)
     lines = [line.decode() for line in _to_utf8(data, chosen, name).splitlines()]
     remedy = (
-        "" if encoding else " If accents look wrong, name its code page (encoding, --encoding)."
+        "" if encoding else f" If accents look wrong, name the code page with {option('encoding')}."
     )
-    notes.append(f"{name} is not UTF-8; read it with the encoding {chosen}.{remedy}")
+    notes.append(info("encoding", f"Read {label} with the encoding {chosen}, not UTF-8.{remedy}"))
     return lines
 
 
@@ -60,8 +62,8 @@ def wide_encoding(data: bytes) -> str | None:
 def _to_utf8(data: bytes, encoding: str, name: str) -> bytes:
     try:
         return data.decode(encoding).encode()
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].decode(encoding, "replace").count("\n") + 1
         raise InputError(
             f"{name}, line {line}: not valid in the encoding {encoding}. The file is truncated or "
             "has another encoding; save it again as UTF-8."

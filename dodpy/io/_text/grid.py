@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..._notes import InputError
+from ..._notes import InputError, Note, info
 from .._source import read_bytes
 from .cells import clean, is_number_like
 from .decode import decode_lines
@@ -24,7 +24,8 @@ class Grid:
     One string a row, not one a cell, is what keeps a large matrix small and quick to read.
     """
 
-    name: str
+    name: str  # for errors
+    label: str  # for notes, which are handed on, and so name no folder
     layout: str  # such as "comma-separated text"
     rows: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # where each row stands in the file, from 1
@@ -48,7 +49,7 @@ class Grid:
         """The grid of some rows only."""
         kept = list(rows)
         texts, lines = [self.rows[i] for i in kept], [self.lines[i] for i in kept]
-        return Grid(self.name, self.layout, texts, lines, self.unit)
+        return Grid(self.name, self.label, self.layout, texts, lines, self.unit)
 
 
 def joined(cells: Iterable[str]) -> str:
@@ -56,13 +57,15 @@ def joined(cells: Iterable[str]) -> str:
     return "\t".join([cell.replace("\t", " ") for cell in cells])
 
 
-def read_grid(path: Path, encoding: str | None, notes: list[str], *, numbers: bool = True) -> Grid:
+def read_grid(
+    path: Path, label: str, encoding: str | None, notes: list[Note], *, numbers: bool = True
+) -> Grid:
     """Read delimited text. `numbers` says that most of its cells should be numbers."""
     data = read_bytes(path)
     open_ended = not data.rstrip(b"\x00\x1a").endswith((b"\n", b"\r"))
-    lines = decode_lines(data, str(path), encoding, notes)
+    lines = decode_lines(data, str(path), label, encoding, notes)
     del data
-    grid = split_lines(lines, path, numbers)
+    grid = split_lines(lines, path, label, numbers)
     if not grid.rows:
         raise InputError(f"{path} is empty. Check the step that wrote it.")
     if numbers and open_ended and grid.lines[-1] == len(lines):
@@ -70,7 +73,7 @@ def read_grid(path: Path, encoding: str | None, notes: list[str], *, numbers: bo
     return grid
 
 
-def _check_open_end(grid: Grid, notes: list[str]) -> None:
+def _check_open_end(grid: Grid, notes: list[Note]) -> None:
     """A file cut within its last cell has rows of the right width: only the line end is gone."""
     *above, last = grid.rows
     if above and last.endswith("\t") and not any(row.endswith("\t") for row in above):
@@ -78,14 +81,16 @@ def _check_open_end(grid: Grid, notes: list[str]) -> None:
             f"{grid.place(-1)}, column {len(grid.cells(-1))}: the file stops after a separator, so "
             "it looks truncated. Copy it again, or write NA there if the value is missing."
         )
-    notes.append(f"{grid.name} ends without a line end: if it was cut short, so is its last value.")
+    notes.append(
+        info("open_end", f"No line end closes {grid.label}: if cut short, so is the last value.")
+    )
 
 
-def split_lines(lines: list[str], path: Path, numbers: bool) -> Grid:
+def split_lines(lines: list[str], path: Path, label: str, numbers: bool) -> Grid:
     """Make a grid of `lines`, which are used up."""
     declared = re.fullmatch(r'"?sep=([\t;,| ])"?[\t;, ]*', lines[0]) if lines else None
     separator = declared[1] if declared else _separator(lines, numbers)
-    grid = Grid(str(path), f"{_SEPARATORS[separator]}-separated text")
+    grid = Grid(str(path), label, f"{_SEPARATORS[separator]}-separated text")
     at = 1 if declared else 0
     while at < len(lines):
         row, used = _row(lines, at, separator, path)

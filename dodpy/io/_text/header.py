@@ -1,27 +1,36 @@
 """Finding the header among titles and comments, and lining it up with the rows."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from statistics import median_low
 
-from ..._notes import InputError
+from ..._notes import InputError, Note, info
 from ..._utils.text import count
 from .. import _vocabulary as words
-from .cells import is_number_like, is_word, shown
+from .._names import loose_name
+from .cells import is_number_like, is_word
 from .grid import Grid
 from .table import Table, regular_table
 
 _TOP = 30
+_MOST_LABEL_ROWS = 10
+_PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 
 
 def without_comments(grid: Grid) -> Grid:
-    """Drop lines that begin with '#', but not a header or a row whose first name does."""
+    """Drop lines that begin with '#', but not a header or a row whose first name does.
+
+    Perseus begins its rows of labels with '#!{'.
+    """
     plain = [row for row in grid.rows[: _TOP * 30] if not row.startswith("#")][:_TOP]
     tabs = median_low([row.rstrip().count("\t") for row in plain] or [0])
     kept = grid.part(
         index
         for index, row in enumerate(grid.rows)
-        if not row.startswith("#") or row.rstrip().count("\t") >= max(tabs, 1)
+        if not row.startswith("#")
+        or row.startswith("#!{")
+        or row.rstrip().count("\t") >= max(tabs, 1)
     )
     if not kept.rows:
         raise InputError(f"{grid.name} holds only comments. Check the step that wrote it.")
@@ -29,7 +38,7 @@ def without_comments(grid: Grid) -> Grid:
 
 
 def matrix_header(grid: Grid) -> int:
-    """The first row that is filled across, passing over a row of group names above it."""
+    """The first row that is filled across, passing over rows of labels above it."""
     top = [grid.rows[index].split("\t", 200)[:200] for index in range(min(_TOP, len(grid.rows)))]
     rows = range(len(grid.rows))
     some = [grid.rows[index].split("\t", 200)[:200] for index in rows[:: len(rows) // _TOP + 1]]
@@ -38,8 +47,9 @@ def matrix_header(grid: Grid) -> int:
         cells = grid.rows[at].split("\t", 200)[:200]
         if 2 * _filled(cells) > fullest or (fullest == 2 and not cells[0] and _filled(cells)):
             break
-    while at + 2 < len(grid.rows) and _stands_above(grid.cells(at), grid.cells(at + 1)):
-        at += 1
+    for below in range(at + 1, min(at + _MOST_LABEL_ROWS, len(grid.rows) - 1)):
+        if _stands_above(grid.cells(at), grid.cells(below), adjacent=below == at + 1):
+            at = below
     return at
 
 
@@ -47,20 +57,27 @@ def _filled(cells: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
 
-def _stands_above(row: list[str], below: list[str]) -> bool:
-    """Whether `below` is a better header than `row`: all words, distinct where `row` is not."""
+def _stands_above(row: list[str], below: list[str], *, adjacent: bool) -> bool:
+    """Whether `below` is a better header than `row`: all words, and more of them distinct."""
     names = [cell for cell in below if cell]
-    if len(names) < 2 or not all(map(is_word, names)) or len(set(names)) < len(names):
+    if len(names) < 2 or not all(map(is_word, names)):
         return False
-    heads, heads_below = (words.named(words.HEADING, cells[0]) for cells in (row, below))
-    if heads != heads_below and row[0] and below[0]:
-        return heads_below
-    return row[0].startswith("#") or len(set(row) - {""}) < len(names)
+    if adjacent and len(set(names)) == len(names):
+        heads, heads_below = (words.named(words.HEADING, cells[0]) for cells in (row, below))
+        if heads != heads_below and row[0] and below[0]:
+            return heads_below and len(names) >= len(set(row) - {""})
+        if row[0].startswith("#"):
+            return True
+    return len(set(row) - {""}) < len(set(names))
 
 
 def sheet_header(grid: Grid) -> int:
     """The first full row of a sample sheet, or the first that starts with a word such as 'id'."""
     top = [grid.cells(index) for index in range(min(_TOP * 3, len(grid.rows)))]
+    # cBioPortal describes its columns in lines that begin with '#', and then names them.
+    plain = next((at for at, cells in enumerate(top) if not cells[0].startswith("#")), 0)
+    if plain and any(words.named(words.SAMPLE_ID, cell) for cell in top[plain][:3]):
+        return plain
     usual = median_low(map(_filled, top[len(top) // 2 :]))
     full = [
         at
@@ -96,23 +113,28 @@ def is_data(grid: Grid, at: int, known: Collection[str]) -> bool:
     short = grid.rows[at].count("\t") + 1 == grid.rows[at + 1].count("\t")
     padded = any(len(name) > 1 and name[0] == "0" and name.isdigit() for name in names)
     numbered = len(names) > 3 and words.are_row_numbers(names)
-    listed = len(names) > 2 and distinct and all(name in known for name in names)
-    return not (short or padded or numbered or listed)
+    listed = len(names) > 2 and distinct and all(loose_name(name) in known for name in names)
+    # Ids of one scheme, such as ENSG and a number, show that a plain word over them is none.
+    ids = [row.partition("\t")[0] for row in grid.rows[at + 1 : at + _TOP]]
+    schemes = {re.sub(r"\d+", "0", name) for name in ids}
+    titled = len(names) > 3 and distinct and all(map(str.isdecimal, names)) and len(ids) > 5
+    titled = titled and len(schemes) == 1 and "0" in schemes.pop() and not re.search(r"\d", corner)
+    return not (short or padded or numbered or listed or titled)
 
 
-def from_row(grid: Grid, at: int, notes: list[str]) -> Grid:
+def from_row(grid: Grid, at: int, notes: list[Note]) -> Grid:
     """The grid without the titles above row `at`."""
     if not at:
         return grid
-    notes.append(
-        f"Skipped {count(at, grid.unit)} above the table in {grid.name}, "
-        f"starting with {shown(grid.rows[0].strip())}."
-    )
+    # Their text is not quoted: it is often a command line, with the user's folders in it.
+    text = f"The table begins after {count(at, grid.unit)} of titles or labels in {grid.label}."
+    notes.append(info("skipped_rows", text))
     return grid.part(range(at, len(grid.rows)))
 
 
-def table_below(grid: Grid, at: int, notes: list[str]) -> Table:
-    """The table whose header is row `at`."""
+def table_below(grid: Grid, at: int, notes: list[Note], *, ragged: bool = False) -> Table:
+    """The table whose header is row `at`. With `ragged`, rows may stop within closing text."""
+    above = [grid.cells(row) for row in range(max(0, at - _MOST_LABEL_ROWS), at)]
     grid = from_row(grid, at, notes)
     written = grid.cells(0)
     header, body = _trimmed(written), grid.part(range(1, len(grid.rows)))
@@ -124,15 +146,44 @@ def table_below(grid: Grid, at: int, notes: list[str]) -> Table:
         (row.rstrip().count("\t") + 1 for row in some if row.count("\t") + 1 == usual), default=0
     )
     if len(written) + 1 == usual and _is_short(header, used):
-        header = ["", *header]
+        header, above = ["", *header], []
         _check_short_header(header, body, grid.place(0))
         notes.append(
-            f"The header of {grid.name} is one field short, as R writes it: "
-            "the first column holds the row names."
+            info(
+                "short_header",
+                f"The header of {grid.label} is one field short, as R writes it: "
+                "the first column holds the row names.",
+            )
         )
     else:
         header = written[: max(len(header), used)]
-    return regular_table(header, body)
+    if ragged:
+        _fill_short_rows(header, body)
+    table = regular_table(header, body)
+    table.above = [(cells + [""] * len(header))[: len(header)] for cells in above]
+    return table
+
+
+def _fill_short_rows(header: list[str], body: Grid) -> None:
+    """Complete the rows that lack nothing but annotations after the last column of numbers.
+
+    Had such a row lost a value instead, its text would stand among the numbers and be refused.
+    """
+    width = len(header)
+    widths = [row.count("\t") + 1 for row in body.rows]
+    full = [row for row, own in enumerate(widths) if own == width]
+    if not full or min(widths) >= width:
+        return
+    columns = zip(*(body.cells(row) for row in full[:: len(full) // 200 + 1]), strict=True)
+    closing = width
+    for column, cells in reversed(list(enumerate(columns))):
+        if any(map(_PLAIN_NUMBER.fullmatch, cells)) and not any(map(is_word, cells)):
+            break
+        if column and sum(map(is_word, cells)) > sum(map(is_number_like, cells)):
+            closing = column
+    for row, own in enumerate(widths):
+        if closing <= own < width and not body.rows[row].endswith("\t"):
+            body.rows[row] += "\t" * (width - own)
 
 
 def _is_short(header: list[str], used: int) -> bool:

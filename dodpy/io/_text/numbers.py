@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..._notes import InputError
+from ..._notes import InputError, Note, caution, info
+from ..._spelling import option
 from ..._utils.progress import progress
-from .._options import option
 from .cells import MISSING_NUMBERS, NUMBER_LIKE, shown
 from .table import Table
 
@@ -27,7 +27,7 @@ def notation(decimal: str) -> str:
 
 
 def read_numbers(
-    table: Table, columns: Sequence[int], decimal: str | None, notes: list[str]
+    table: Table, columns: Sequence[int], decimal: str | None, notes: list[Note]
 ) -> np.ndarray:
     """The columns as float64, with NaN where a value is missing."""
     values = table.stored_numbers(columns)
@@ -52,7 +52,7 @@ def count_kinds(table: Table, rows: range, columns: Sequence[int]) -> np.ndarray
 
 
 def _parse(
-    table: Table, columns: Sequence[int], decimal: str | None, notes: list[str]
+    table: Table, columns: Sequence[int], decimal: str | None, notes: list[Note]
 ) -> np.ndarray:
     values = np.empty((table.height, len(columns)))
     mark = decimal
@@ -71,7 +71,9 @@ def _parse(
     if mark is None:
         _check_points(table, columns, notes)
     elif mark == ",":
-        notes.append(f"Read the numbers of {table.name} with a decimal comma.")
+        notes.append(
+            info("decimal_mark", f"Read the numbers of {table.label} with a decimal comma.")
+        )
     return values
 
 
@@ -176,7 +178,7 @@ def _decimal_mark(table: Table, columns: Sequence[int]) -> str:
     raise InputError(_ambiguous(doubtful))
 
 
-def _check_points(table: Table, columns: Sequence[int], notes: list[str]) -> None:
+def _check_points(table: Table, columns: Sequence[int], notes: list[Note]) -> None:
     """Refuse counts written as 987 and 1.234, which would pass for plain numbers."""
     small, grouped, any_number = "[0-9]{1,3}", r"[1-9][0-9]{0,2}\.[0-9]{3}", ".*[0-9].*"
     some = table.cells(table.some_rows(), columns)[:20_000]
@@ -190,10 +192,11 @@ def _check_points(table: Table, columns: Sequence[int], notes: list[str]) -> Non
     first = str(_find(table, columns, grouped))
     if doubtful or pointed.sum() >= 10 or table.layout.startswith("semicolon"):
         raise InputError(_ambiguous(doubtful or first))
-    notes.append(
-        f"{first} was read as a decimal fraction. If the point separates thousands, "
-        f"pass {option('decimal', ',')}."
+    text = (
+        f"Numbers such as {shown(some[int(pointed.argmax())].as_py())} in {table.label} were read "
+        f"as decimal fractions. If the point separates thousands, pass {option('decimal', ',')}."
     )
+    notes.append(caution("decimal_mark", text))
 
 
 def _ambiguous(cell: str) -> str:

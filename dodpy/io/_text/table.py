@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from copy import copy
 
 import numpy as np
 import pyarrow as pa
@@ -21,8 +22,11 @@ class Table:
     def __init__(self, header: list[str], body: Grid) -> None:
         self.header = header
         self.name = body.name
+        self.label = body.label
         self.layout = body.layout
         self.height = len(body.rows)
+        self.above: list[list[str]] = []
+        """The rows over the header, each as wide as it."""
         self._body = body
 
     def place(self, row: int, column: int) -> str:
@@ -48,6 +52,26 @@ class Table:
     def texts(self, column: int) -> list[str]:
         """One whole column, cleaned."""
         return [clean(row.split("\t", column + 1)[column]) for row in self._body.rows]
+
+    def columns(self, columns: Sequence[int]) -> list[list[str]]:
+        """Several whole columns, for the cost of one pass."""
+        found: list[list[str]] = [[] for _ in columns]
+        last = max(columns, default=-1)
+        for row in self._body.rows if columns else ():
+            cells = row.split("\t", last + 1)
+            for own, column in zip(found, columns, strict=True):
+                own.append(clean(cells[column]))
+        return found
+
+    def row(self, row: int) -> list[str]:
+        """One whole row, cleaned."""
+        return self._body.cells(row)
+
+    def part(self, rows: range) -> "Table":
+        """The table of some rows only."""
+        part = copy(self)
+        part._body, part.height = self._body.part(rows), len(rows)
+        return part
 
     def stored_numbers(self, columns: Sequence[int]) -> np.ndarray | None:
         """The columns' values, where the file holds them as numbers and not as text."""
