@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -116,8 +115,8 @@ def completed_header(table: Table, numeric: list[int], below: list[LabelRow]) ->
 
 def _spread(cells: list[str]) -> list[str]:
     """Merged cells, which are saved as one label and blanks, each with its label."""
-    spread = accumulate(cells, lambda left, cell: cell or left)
-    return list(spread)
+    label = ""
+    return [label := cell or label for cell in cells]
 
 
 def without_margins(
