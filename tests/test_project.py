@@ -1,6 +1,5 @@
-"""The vignettes and benchmarks run, the docs' links resolve, and imports go one way."""
+"""The vignettes and benchmarks run, and the docs' links resolve."""
 
-import ast
 import os
 import re
 import signal
@@ -23,7 +22,7 @@ ROOT = Path(__file__).parents[1]
     ],
 )
 def test_vignette(name, shown, tmp_path):
-    # tests/bench runs the vignette that needs rpy2, and .ci/r-checks the one in R.
+    # tests/compare runs the vignette that needs rpy2, and .ci/r-checks the one in R.
     script = ROOT / "vignettes" / f"{name}.py"
     run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
@@ -63,19 +62,6 @@ def test_links(page):
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
             slugs = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
             assert anchor in slugs
-
-
-@pytest.mark.parametrize(
-    ("package", "allowed"),
-    [("core", set()), ("prepare", {"core", "_text", "_progress"}), ("io", {"_text", "_progress"})],
-)
-def test_imports_follow_the_data(package, allowed):
-    trees = [ast.parse(path.read_text()) for path in (ROOT / "dodpy" / package).glob("*.py")]
-    nodes = [node for tree in trees for node in ast.walk(tree)]
-    above = {n.module.split(".")[0] for n in nodes if isinstance(n, ast.ImportFrom) and n.level > 1}
-    assert above <= allowed
-    if package == "core":
-        assert "pandas" not in {a.name for n in nodes if isinstance(n, ast.Import) for a in n.names}
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

@@ -4,12 +4,15 @@ They import only the standard library at the top, so that `--help` answers at on
 """
 
 import argparse
-import os
 import sys
 from collections.abc import Sequence
 
 from .. import __version__
+from .._notes import InputError
+from .._spelling import spelled_for
+from .._utils.text import printable
 from . import bench, compare, demo, detect, reproduce
+from .streams import flush_output, guarded_streams
 
 _EXAMPLES = """examples:
   dodpy demo
@@ -18,33 +21,47 @@ _EXAMPLES = """examples:
 
 exit status: 0 done, 2 bad input, 1 only with --fail-on-outlier"""
 
+# 1 means "outliers found", so no failure may end with it, as an uncaught exception would.
+_BAD_INPUT = 2
+_OUR_FAULT = 70  # EX_SOFTWARE
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `dodpy` and return its exit status."""
-    args = _parser().parse_args(argv)
+    with guarded_streams() as stderr, spelled_for("shell"):
+        status = _run(argv)
+    if stderr.failure is None or status > 1:
+        return status
+    # The work is done, but cautions may have been lost.
+    return _PIPE_CLOSED if isinstance(stderr.failure, BrokenPipeError) else _BAD_INPUT
+
+
+def _run(argv: Sequence[str] | None) -> int:
     try:
-        status = args.run(args)
-        sys.stdout.flush()
+        try:
+            args = _parser().parse_args(argv)
+            return args.run(args)
+        finally:
+            flush_output()
     except BrokenPipeError:
-        # The reader, such as head, has had enough. Python would complain again on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except (ValueError, OSError) as error:
-        print(f"dodpy: error: {error}", file=sys.stderr)
-        return 2
+        # The reader, such as head, has had enough.
+        return _PIPE_CLOSED
+    except (InputError, OSError) as error:
+        print(f"dodpy: error: {printable(error)}", file=sys.stderr)
+        return _BAD_INPUT
     except MemoryError:
-        print("dodpy: error: out of memory. An .h5ad file is read in blocks.", file=sys.stderr)
-        return 2
+        print("dodpy: error: out of memory. An .h5ad file is read in pieces.", file=sys.stderr)
+        return _BAD_INPUT
     except KeyboardInterrupt:
         print("dodpy: interrupted", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
     except Exception:
-        # Python's own status would be 1, which a pipeline reads as "outliers found".
         import traceback
 
         traceback.print_exc()
-        return 70
-    return status
+        print("dodpy: this failure is a fault in dodpy.", file=sys.stderr)
+        return _OUR_FAULT
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -5,6 +5,7 @@ import sys
 from importlib import import_module
 
 from .._notes import InputError
+from .streams import show
 
 SUITES = {
     "speed": "the cost of a rotation and of a whole call",
@@ -41,5 +42,5 @@ def run(args: argparse.Namespace) -> int:
         options = {"data": args.data} if name == "real" else {}
         table = import_module(f"dodpy.bench.{name}").run(quick=args.quick, **options)
         text = table.to_string(index=False, na_rep="", float_format="{:.3f}".format)
-        print(f"\n{name}\n{text}\n", flush=True)
+        show(f"\n{name}\n{text}\n")
     return 0

@@ -4,13 +4,19 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
-from .destinations import check_destinations, open_text, separator_of, writing
+from .._utils.files import open_text, separator_of, whole_file
+from .._utils.text import count, printable
+from .destinations import check_destinations, writing
+from .flags import add_option_arguments, given_options
 from .input import add_input_arguments, input_files, load
-from .shell import shell_messages
+from .messages import Messages, add_verbose_argument
+from .streams import pipe, show
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# The options of `detect` that `compare` takes too.
+SHARED_OPTIONS = ("groups", "layer", "transform", "scale", "rng", "n_jobs")
 _METHODS = """methods:
   dodpy's     dod dog, and the paper's dod1 dod2 dod3 dog1 dog2 dog3
   in Python   srout rmdp pcout aqm zk
@@ -28,52 +34,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="METHOD",
         help="see below (default: dod, dod1 to dod3, and the five in Python)",
     )
-    add(
-        "--group",
-        action="append",
-        metavar="COLUMN",
-        help="the sheet's column of conditions; repeat it to cross several",
-    )
-    add("--layer", help="the layer of an .h5ad file to use")
-    add("--transform", choices=["auto", "none", "counts", "log", "rank"], default="auto")
-    add("--scale", choices=["sd", "mad"], help="divide each gene by its spread")
-    add("--seed", type=int, default=0, help="for the methods that are random (default: 0)")
     add("-o", "--output", metavar="OUT.tsv", help="the table of all samples (- for stdout)")
+    add_verbose_argument(add)
+    add_option_arguments(parser, SHARED_OPTIONS)
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._compare import compare
+    from .._compare.table import run_methods
+    from .table import table_text
 
     to_file = args.output not in (None, "-")
-    with shell_messages() as say:
+    methods = args.methods and " ".join(args.methods).replace(",", " ").split()
+    with Messages(args.verbose) as messages:
         check_destinations({"--output": args.output} if to_file else {}, input_files(args), False)
-        table = compare(
-            load(args),
-            methods=args.methods and " ".join(args.methods).replace(",", " ").split(),
-            groups=args.group,
-            layer=args.layer,
-            transform=args.transform,
-            scale=args.scale,
-            rng=args.seed,
-        )
-        for note in table.attrs["notes"]:
-            say(note)
-    if args.output is None and sys.stdout.isatty():
-        print(_grid(table))
-        return 0
-    if to_file:
-        _write(table, args.output)
-    else:
-        table.to_csv(sys.stdout, sep="\t", lineterminator="\n")
-    print(_totals(table).T.to_string(), file=sys.stderr)
+        table, notes = run_methods(load(args), methods, **given_options(args))
+        for note in notes:
+            messages.say(note)
+        if args.output is None and sys.stdout.isatty():
+            show(_grid(table))
+            return 0
+        if to_file:
+            text = table_text(table, separator_of(args.output), messages.say)
+            _write(text, args.output)
+        else:
+            pipe(table_text(table, "\t", messages.say))
+        print(_totals(table).T.to_string(), file=sys.stderr)
     return 0
 
 
-def _write(table: "pd.DataFrame", path: str) -> None:
-    from .._utils.files import whole_file
-
+def _write(text: str, path: str) -> None:
     with writing("--output", path), whole_file(path) as scratch, open_text(scratch) as stream:
-        table.to_csv(stream, sep=separator_of(path), lineterminator="\n")
+        stream.write(text)
 
 
 def _totals(table: "pd.DataFrame") -> "pd.DataFrame":
@@ -87,9 +78,7 @@ def _grid(table: "pd.DataFrame") -> str:
     """The flagged samples, those with the most votes first, above each method's totals."""
     import pandas as pd
 
-    from .._utils.text import count
-
     votes = table.sum(axis=1).sort_values(ascending=False, kind="stable")
     marks = table.loc[votes.index[votes > 0]].map(lambda flagged: "x" if flagged else ".")
-    grid = pd.concat([marks, _totals(table)]).to_string()
+    grid = pd.concat([marks.rename(index=printable), _totals(table)]).to_string()
     return f"{grid}\n\n{count(len(table) - len(marks), 'sample')} flagged by no method."

@@ -2,8 +2,9 @@
 
 import argparse
 
-from .outputs import add_output_arguments, check_outputs, deliver
-from .shell import shell_messages
+from .._notes import info
+from .messages import Messages
+from .outputs import add_note, add_output_arguments, check_outputs, deliver
 
 _EXAMPLES = """examples:
   dodpy demo
@@ -22,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with shell_messages() as say:
+    with Messages(args.verbose) as messages:
         check_outputs(args, [], piped_table=False)
         import numpy as np
 
@@ -31,9 +32,7 @@ def run(args: argparse.Namespace) -> int:
 
         adata = datasets.example()
         result = detect(adata, groups="condition")
-        result.notes.insert(0, _SIMULATED)
-        for note in result.notes:
-            say(note)
+        add_note(result, info("simulated", _SIMULATED))
         planted = adata.obs["fault"].astype(str).replace("none", "")
         text = f"{_SIMULATED}\n\n{overview(result, planted)}\n\n{_NEXT}"
-        return deliver(args, result, adata, np.arange(adata.n_obs), say, text)
+        return deliver(args, result, adata, np.arange(adata.n_obs), messages, text)

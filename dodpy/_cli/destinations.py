@@ -1,14 +1,11 @@
-"""Where outputs go: checking the paths, and opening them."""
+"""Where outputs go: checking the paths, and naming them in errors."""
 
-import gzip
-import io
 import os
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
 
 from .._notes import InputError
 
@@ -67,24 +64,3 @@ def writing(flag: str, path: str) -> Iterator[None]:
         raise
     except OSError as error:
         raise InputError(f"Cannot write {flag} {path}: {error.strerror or error}.") from error
-
-
-def kind_of(path: str | Path) -> str:
-    """A name's suffix, before any .gz."""
-    return Path(str(path).lower().removesuffix(".gz")).suffix
-
-
-def separator_of(path: str | Path) -> str:
-    """A comma for .csv, else a tab."""
-    return "," if kind_of(path) == ".csv" else "\t"
-
-
-@contextmanager
-def open_text(path: Path) -> Iterator[TextIO]:
-    """Open for writing as UTF-8, with gzip if the name ends in .gz."""
-    with path.open("wb") as file:
-        # With no name and no time in its header, the same content gives the same bytes.
-        packed = path.suffix.lower() == ".gz"
-        binary = gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else file
-        with io.TextIOWrapper(binary, "utf-8", "backslashreplace", newline="") as stream:
-            yield stream

@@ -1,11 +1,19 @@
 """Find the outlying samples of a file."""
 
 import argparse
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
 
 from .._notes import InputError
+from .._options import OPTIONS, flag_of
+from .flags import add_option_arguments, given_options
 from .input import add_input_arguments, input_files, load
-from .outputs import add_output_arguments, check_outputs, deliver
-from .shell import TEST_OPTIONS, shell_messages
+from .messages import Messages
+from .outputs import add_note, add_output_arguments, check_outputs, deliver
+from .reference import load_reference, reference_files
+
+if TYPE_CHECKING:
+    from anndata import AnnData
 
 _EXAMPLES = """examples:
   dodpy detect counts.tsv --samples samples.tsv --group condition -o qc.tsv --report qc.html
@@ -14,92 +22,59 @@ _EXAMPLES = """examples:
   dodpy detect counts.tsv --fail-on-outlier --json qc.json --multiqc dodpy_mqc.json
   dodpy detect counts.tsv --without-outliers kept.tsv.gz
 
-A terminal gets a short table, and a pipe the whole one as TSV. Notes go to standard error.
+A terminal gets a short table, and a pipe the whole one as TSV. Notes go to standard error;
+a terminal shows only the cautions among them, unless you add --verbose.
 exit status: 0 done, 2 bad input, 1 only with --fail-on-outlier"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE... [--samples SHEET] [--group COLUMN] [-o OUT.tsv] [options]"
     parser.epilog = _EXAMPLES
-    _add_design_arguments(parser)
+    add_option_arguments(parser, OPTIONS)
     add_output_arguments(parser)
     add_input_arguments(parser)
-    _add_test_arguments(parser)
     _add_cell_arguments(parser)
-
-
-def _add_design_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("design (columns of the sheet, or of the file)").add_argument
-    add(
-        "--group",
-        action="append",
-        metavar="COLUMN",
-        help="the conditions within which samples are replicates; repeat it to cross several",
-    )
-    add(
-        "--covariate",
-        action="append",
-        metavar="COLUMN",
-        help="an effect to remove, such as batch; may be repeated. Numbers are fitted as numbers",
-    )
-
-
-def _add_test_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the test").add_argument
-    add(
-        "--method",
-        type=str.lower,
-        choices=["dod", "dog", "dod1", "dod2", "dod3", "dog1", "dog2", "dog3"],
-        metavar="METHOD",
-        help="dod (default) or dog, the stepwise test; or the paper's dod1 to dod3, dog1 to dog3",
-    )
-    add("--alpha", type=float, help="the chance of any false outlier (dod and dog: 0.05)")
-    add(
-        "--transform",
-        choices=["auto", "none", "counts", "log", "rank"],
-        help="how to normalise the values (default: auto)",
-    )
-    add("--scale", choices=["sd", "mad"], help="divide each gene by its spread")
-    add("--layer", help="the layer of an .h5ad file to use")
-    add("--n-rotations", type=int, metavar="N", help="how many random rotations")
-    add("--gap", type=float, help="the factor in the gap threshold of dod1 and dog1 (default: 0.1)")
-    add("--block-size", type=int, metavar="N", help="test a large cohort in blocks of N samples")
-    add("--seed", type=int, default=0, metavar="N", help="of the rotations (default: 0)")
-    add("--n-jobs", type=int, metavar="N", help="threads (default: every core)")
 
 
 def _add_cell_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("single cells (.h5ad)").add_argument
-    add("--sample-key", metavar="COLUMN", help="sum the cells by this column, and test the sums")
+    add(
+        "--sample-key",
+        action="append",
+        metavar="COLUMN",
+        help="sum the cells by this column, and test the sums; repeat it to cross several",
+    )
     add("--cell-type-key", metavar="COLUMN", help="test the samples within each cell type")
     add("--min-cells", type=int, metavar="N", help="the fewest cells of a tested sample (10)")
 
 
 def run(args: argparse.Namespace) -> int:
-    with shell_messages() as say:
-        _check_options(args)
-        check_outputs(args, input_files(args))
+    with Messages(args.verbose) as messages, ExitStack() as open_files:
+        options = given_options(args) | _cell_options(args)
+        check_outputs(args, [*input_files(args), *reference_files(args)])
         from ..tl._dod import analyse
 
-        given = {name: value for name in TEST_OPTIONS if (value := getattr(args, name)) is not None}
         adata = load(args)
-        try:
-            result, rows = analyse(
-                adata, groupby=args.group, covariates=args.covariate, rng=args.seed, **given
-            )
-            for note in result.notes:
-                say(note)
-            return deliver(args, result, adata, rows, say)
-        finally:
-            if adata.isbacked:
-                adata.file.close()
+        open_files.callback(_close, adata)
+        note = None
+        if "reference" in options:
+            options["reference"], note = load_reference(args, adata, messages)
+            open_files.callback(_close, options["reference"])
+        result, rows = analyse(adata, groupby=options.pop("groups", None), **options)
+        if note:
+            add_note(result, note)
+        return deliver(args, result, adata, rows, messages)
 
 
-def _check_options(args: argparse.Namespace) -> None:
-    if args.seed < 0:
-        raise InputError(f"--seed is {args.seed}; give a whole number of 0 or more.")
-    if args.n_jobs == 0:
-        raise InputError("--n-jobs is 0; give a number of threads, or leave it out for all cores.")
-    for flag, value in (("--cell-type-key", args.cell_type_key), ("--min-cells", args.min_cells)):
-        if value is not None and args.sample_key is None:
-            raise InputError(f"{flag} needs --sample-key, the column of each cell's sample.")
+def _cell_options(args: argparse.Namespace) -> dict[str, Any]:
+    names = ("sample_key", "cell_type_key", "min_cells")
+    given = {name: value for name in names if (value := getattr(args, name)) is not None}
+    if given and "sample_key" not in given:
+        flag = flag_of(next(iter(given)))
+        raise InputError(f"{flag} needs --sample-key, the column of each cell's sample.")
+    return given
+
+
+def _close(data: "AnnData | str") -> None:
+    if not isinstance(data, str) and data.isbacked:
+        data.file.close()

@@ -2,13 +2,17 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._notes import InputError
-from .destinations import check_destinations, kind_of, writing
+from .._notes import InputError, Note, info
+from .._utils.files import open_text, separator_of, suffix_of, whole_file
+from .._utils.text import count
+from .destinations import check_destinations, writing
+from .messages import Messages, add_verbose_argument
+from .streams import pipe, show
 
 if TYPE_CHECKING:
     import numpy as np
@@ -33,6 +37,7 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
         help="the original values less the outliers: .tsv or .csv (also .gz), or .h5ad",
     )
     add("--fail-on-outlier", action="store_true", help="exit with status 1 if there is an outlier")
+    add_verbose_argument(add)
 
 
 def check_outputs(
@@ -42,7 +47,7 @@ def check_outputs(
     files = _files(args)
     on_stdout = args.output == _STDOUT or (piped_table and args.output is None)
     check_destinations(files, inputs, on_stdout)
-    if "--output" in files and kind_of(args.output) in _NOT_TABLES:
+    if "--output" in files and suffix_of(args.output) in _NOT_TABLES:
         raise InputError(f"--output {args.output} would hold text. End its name in .tsv or .csv.")
     if args.multiqc and not args.multiqc.endswith("_mqc.json"):
         raise InputError(
@@ -50,7 +55,7 @@ def check_outputs(
             "dodpy_mqc.json."
         )
     matrix = args.without_outliers
-    if matrix and (kind_of(matrix) not in _MATRIX_KINDS or matrix.lower().endswith(".h5ad.gz")):
+    if matrix and (suffix_of(matrix) not in _MATRIX_KINDS or matrix.lower().endswith(".h5ad.gz")):
         raise InputError(
             f"Cannot tell a format from --without-outliers {matrix}. End its name in .tsv or .csv "
             "(with .gz if you like), or in .h5ad."
@@ -68,29 +73,38 @@ def _files(args: argparse.Namespace) -> dict[str, str]:
     return {flag: path for flag, path in given.items() if path is not None}
 
 
+def add_note(result: "Result", note: Note) -> None:
+    """Put a note of the command's own before the others, for every output to carry."""
+    result._notes.insert(0, note)
+    result.notes.insert(0, note.text)
+
+
 def deliver(
     args: argparse.Namespace,
     result: "Result",
     adata: "AnnData",
     rows: "np.ndarray",
-    say: Callable[[str], None],
+    messages: Messages,
     text: str | None = None,
 ) -> int:
-    """Write what was asked for, show the verdict (or `text`), and return the exit status."""
-    from .._report.verdict import headline
+    """Write what was asked for, show the verdict (or `text`), and return the exit status.
+
+    `rows` has each observation's row in the result, or -1 for a cell of no sample.
+    """
+    from .._result.display import headline
     from .table import table_text
     from .terminal import overview
 
-    _write_files(args, result, adata, rows, say)
+    for note in result._notes:
+        messages.say(note)
+    _write_files(args, result, adata, rows, messages)
     for_people = text is not None or sys.stdout.isatty()
     if args.output == _STDOUT or (args.output is None and not for_people):
-        sys.stdout.buffer.write(table_text(result, "\t", say).encode())
-        sys.stdout.flush()
+        pipe(table_text(result._table, "\t", messages.say))
     if for_people and args.output != _STDOUT:
-        shown, encoding = f"\n{text or overview(result)}", sys.stdout.encoding or "utf-8"
-        print(shown.encode(encoding, "backslashreplace").decode(encoding))
+        show(text or overview(result))
     else:
-        print(f"{headline(result)}.", file=sys.stderr)
+        print(f"{headline(result._table)}.", file=sys.stderr)
     return int(args.fail_on_outlier and bool(result.outliers))
 
 
@@ -99,18 +113,16 @@ def _write_files(
     result: "Result",
     adata: "AnnData",
     rows: "np.ndarray",
-    say: Callable[[str], None],
+    messages: Messages,
 ) -> None:
     """No file is put in place until all have been written."""
     from .._report.page import render
-    from .._utils.files import whole_file
-    from .destinations import open_text, separator_of
-    from .kept import write_kept
-    from .summaries import multiqc_text, summary_text
+    from .multiqc import multiqc_text
+    from .summary import summary_text
     from .table import table_text
 
     texts = {
-        "--output": lambda: table_text(result, separator_of(args.output), say),
+        "--output": lambda: table_text(result._table, separator_of(args.output), messages.say),
         "--report": lambda: render(result),
         "--json": lambda: summary_text(result),
         "--multiqc": lambda: multiqc_text(result),
@@ -124,6 +136,21 @@ def _write_files(
                     with open_text(scratch) as stream:
                         stream.write(texts[flag]())
                 else:
-                    write_kept(adata, result, rows, scratch, say)
+                    _write_without_outliers(result, adata, rows, scratch, messages)
     if files:
-        say(f"Wrote {', '.join(files.values())}.")
+        messages.say(info("wrote", f"Wrote {', '.join(files.values())}."), always=True)
+
+
+def _write_without_outliers(
+    result: "Result", adata: "AnnData", rows: "np.ndarray", path: Path, messages: Messages
+) -> None:
+    import numpy as np
+
+    from ..io._write import write_matrix
+
+    keep = ~np.append(result._table["outlier"].to_numpy(), False)[rows]
+    for note in write_matrix(adata, keep, path, layer=result.params.get("layer")):
+        messages.say(note)
+    what = count(len(keep), "cell" if "sample_key" in result.params else "sample")
+    text = f"The matrix without outliers keeps {keep.sum():,} of {what}."
+    messages.say(info("kept", text), always=True)

@@ -3,6 +3,8 @@
 import argparse
 import sys
 
+from .streams import pipe, show
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -54,8 +56,8 @@ def run(args: argparse.Namespace) -> int:
         seed=args.seed,
     )
     if sys.stdout.isatty():
-        print(layout.blocks(cells))
+        show(layout.as_text(cells))
     else:
-        cells.to_csv(sys.stdout, sep="\t", index=False, float_format="%.4f", lineterminator="\n")
+        pipe(cells.to_csv(sep="\t", index=False, float_format="%.4f", lineterminator="\n"))
     print(layout.summary(cells), file=sys.stderr)
     return 0

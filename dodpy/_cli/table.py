@@ -1,24 +1,16 @@
 """The table of all samples as text that is safe in a spreadsheet and on a terminal."""
 
-import re
 from collections.abc import Callable
 
 import pandas as pd
 
-from .._result import Result
-from .._utils.text import listing, printable
-
-_NUMBER = re.compile(r"[-+](?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]")
+from .._notes import Note, caution
+from .._utils.text import listing, looks_like_formula, printable
 
 
-def looks_like_formula(text: str) -> bool:
-    """Whether a spreadsheet would compute a cell that holds `text`."""
-    return text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
-
-
-def table_text(result: Result, separator: str, say: Callable[[str], None]) -> str:
-    """A row per sample in input order. `say` is told of any text that had to be changed."""
-    table = result._table.rename_axis("sample").reset_index()
+def table_text(table: pd.DataFrame, separator: str, say: Callable[[Note], None]) -> str:
+    """A row per sample. `say` is told of any text that had to be changed."""
+    table = table.rename_axis("sample").reset_index()
     quoted: dict[str, None] = {}
     spelled: dict[str, None] = {}
 
@@ -37,12 +29,14 @@ def table_text(result: Result, separator: str, say: Callable[[str], None]) -> st
         if not pd.api.types.is_numeric_dtype(table[name]):
             table[name] = table[name].map(safe)
     if quoted:
-        say(
+        text = (
             "In the table, a ' was put before text that a spreadsheet would run as a formula: "
-            f"{listing(quoted)}. The JSON summary has the exact names."
+            f"{listing(quoted)}."
         )
+        say(caution("formulas_quoted", text))
     if spelled:
-        say(f"In the table, control characters were spelled out: {listing(spelled)}.")
+        text = f"In the table, control characters were spelled out: {listing(spelled)}."
+        say(caution("controls_spelled", text))
     return table.to_csv(
         sep=separator, index=False, na_rep="NA", float_format="%.12g", lineterminator="\n"
     )

@@ -6,18 +6,23 @@ import textwrap
 import numpy as np
 import pandas as pd
 
-from .._report.verdict import headline
 from .._result import Result
-from .._utils.text import listing, printable
-from ..pl._words import by_concern, short_names
+from .._result.display import headline, more_of
+from .._result.verdicts import by_concern
+from .._utils.text import printable
+from ..pl._names import short_names
 
+# The table fits a screen, and a few unflagged samples show what an ordinary score looks like.
 _MOST_ROWS, _FEWEST_ROWS, _OK_ROWS = 25, 8, 3
+# Characters. A name and a group of these lengths still fit 80 columns with the verdict and p.
+_LONGEST_NAME, _LONGEST_GROUP = 40, 20
+# A reason wrapped any narrower is hard to read, and goes below its row.
 _NARROWEST_REASON = 24
 
 
 def overview(result: Result, planted: pd.Series | None = None) -> str:
     """The verdict, then the flagged samples and the next few. `planted` holds known faults."""
-    table = result._table.assign(name=short_names(result._table.index, 40))
+    table = result._table.assign(name=short_names(result._table.index, _LONGEST_NAME))
     order = by_concern(table)
     length = np.clip((table["verdict"] != "ok").sum() + _OK_ROWS, _FEWEST_ROWS, _MOST_ROWS)
     chosen = np.arange(len(table)) < length
@@ -25,11 +30,9 @@ def overview(result: Result, planted: pd.Series | None = None) -> str:
         table["planted"] = planted.replace("", "-")
         chosen |= (planted != "").to_numpy()[order]
     shown, rest = table.iloc[order[chosen]], table["verdict"].iloc[order[~chosen]]
-    lines = [f"{headline(result)}.", "", *_lines(_columns(shown), shown["reason"])]
+    lines = [f"{headline(table)}.", "", *_lines(_columns(shown), shown["reason"])]
     if len(rest):
-        tally = rest.value_counts(sort=False)
-        more = listing(f"{number:,} more {verdict}" for verdict, number in tally.items())
-        lines.append(f"Not shown: {more}. The table of -o has every sample.")
+        lines.append(f"Not shown: {more_of(rest)}. The table of -o has every sample.")
     return "\n".join(lines)
 
 
@@ -41,7 +44,7 @@ def _columns(shown: pd.DataFrame) -> dict[str, list[str]]:
     if "planted" in shown:
         columns["planted"] = list(shown["planted"])
     elif "group" in shown:
-        columns["group"] = list(short_names(pd.Index(shown["group"]), 20))
+        columns["group"] = list(short_names(pd.Index(shown["group"]), _LONGEST_GROUP))
     columns["found" if "planted" in shown else "verdict"] = list(shown["verdict"])
     if (pvalues := shown["pvalue"].where(shown["score"].notna())).notna().any():
         return columns | {"p": numbers(pvalues, ".3g")}

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +12,13 @@ import pandas as pd
 from .._analysis.settings import as_seed, check_jobs
 from .._detect import detect
 from .._methods import METHODS
-from .._notes import InputError
+from .._notes import InputError, Note, caution, info
+from .._options import with_defaults
+from .._spelling import option
 from .._utils.progress import progress
 from .._utils.text import listing
 from . import bridge
-from .by_group import Cohort, Verdicts
+from .by_group import Flags, GroupedMatrix
 from .competitors import catalogue
 
 _USUAL = ("dod", "dod1", "dod2", "dod3", *catalogue.NAMES)
@@ -63,24 +66,34 @@ def compare(
     >>> dodpy.compare(X, methods=["dod", "aqm"]).sum().to_dict()
     {'dod': 3, 'aqm': 3}
     """
+    preparation = {"groups": groups, "layer": layer, "transform": transform, "scale": scale}
+    return run_methods(X, methods, rng=rng, n_jobs=n_jobs, **preparation)[0]
+
+
+def run_methods(
+    X: Any, methods: str | Iterable[str] | None, **options: Any
+) -> tuple[pd.DataFrame, list[Note]]:
+    """The table of `compare`, and its notes with their levels."""
+    given = with_defaults(options, "compare")
     names, insist = _choose(methods)
-    check_jobs(n_jobs)
-    seed = as_seed(rng)
+    check_jobs(n_jobs := given["n_jobs"])
+    seed = as_seed(given["rng"])
     if insist:
         for name in names:
             _get_ready(name)
-    preparation = {"groups": groups, "layer": layer, "transform": transform, "scale": scale}
-    cohort = Cohort(X, **preparation)
+    preparation = {name: given[name] for name in ("groups", "layer", "transform", "scale")}
+    grouped = GroupedMatrix(X, **preparation)
     runs = {
         name: partial(_by_detect, name, X, rng=seed, n_jobs=n_jobs, **preparation)
         if name in METHODS
-        else partial(cohort.judge, name, seed)
+        else partial(grouped.flag, name, seed)
         for name in names
     }
     flags, seconds, notes = _run(runs, insist)
-    table = pd.DataFrame(flags, index=cohort.samples.rename("sample"), dtype=bool)
-    table.attrs = {"seconds": seconds, "notes": [*cohort.notes, *notes]}
-    return table
+    table = pd.DataFrame(flags, index=grouped.samples.rename("sample"), dtype=bool)
+    notes = [*grouped.notes, *notes]
+    table.attrs = {"seconds": seconds, "notes": [note.text for note in notes]}
+    return table, notes
 
 
 def _choose(methods: str | Iterable[str] | None) -> tuple[list[str], bool]:
@@ -93,7 +106,8 @@ def _choose(methods: str | Iterable[str] | None) -> tuple[list[str], bool]:
         return list(_KNOWN), False
     unknown = [repr(name) for name in names if name not in _KNOWN]
     if unknown or not names:
-        found = f"No method is called {listing(unknown)}" if unknown else "methods is empty"
+        empty = f"{option('methods')} is empty"
+        found = f"No method is called {listing(unknown)}" if unknown else empty
         raise InputError(f"{found}. Choose among {', '.join(_KNOWN)}; or give 'all' by itself.")
     return names, True
 
@@ -103,37 +117,40 @@ def _get_ready(name: str) -> None:
         bridge.require(name)
 
 
-def _by_detect(name: str, X: Any, **options: Any) -> Verdicts:
-    table = detect(X, method=name, **options).table
-    remarks = [
-        f"{words} (false in the table): {listing(table.index[chosen])}."
-        for verdict, words in (("suspect", "suspects"), ("untested", "not tested"))
+def _by_detect(name: str, X: Any, **options: Any) -> Flags:
+    table = detect(X, method=name, **options)._table
+    kinds = (("suspect", info, "suspects"), ("untested", caution, "not tested"))
+    notes = [
+        note(verdict, f"{words} (false in the table): {listing(table.index[chosen])}.")
+        for verdict, note, words in kinds
         if (chosen := table["verdict"] == verdict).any()
     ]
-    return table["outlier"].to_numpy(), remarks
+    return table["outlier"].to_numpy(), notes
 
 
 def _run(
-    runs: Mapping[str, Callable[[], Verdicts]], insist: bool
-) -> tuple[dict[str, np.ndarray], dict[str, float], list[str]]:
+    runs: Mapping[str, Callable[[], Flags]], insist: bool
+) -> tuple[dict[str, np.ndarray], dict[str, float], list[Note]]:
     """Each method's flags and seconds, and notes, each said once for all that it concerns."""
     flags, seconds = {}, {}
-    concerns: dict[str, list[str]] = {}
+    concerns: dict[Note, list[str]] = {}
     with progress(len(runs), "Methods") as bar:
         for name, run in runs.items():
             try:
                 _get_ready(name)
                 start = time.perf_counter()
-                flags[name], remarks = run()
+                flags[name], found = run()
                 seconds[name] = time.perf_counter() - start
-            except ValueError as error:
+            except InputError as error:
                 if insist:
                     raise InputError(f"{name} could not run. {error}") from error
-                remarks = [f"left out. {error}"]
-            for remark in remarks:
-                concerns.setdefault(remark, []).append(name)
+                found = [caution("left_out", f"left out. {error}")]
+            for note in found:
+                concerns.setdefault(note, []).append(name)
             bar.update()
-    notes = [f"{', '.join(names)}: {remark}" for remark, names in concerns.items()]
+    notes = [
+        replace(note, text=f"{', '.join(names)}: {note.text}") for note, names in concerns.items()
+    ]
     if not flags:
-        raise InputError(f"No method could run. {' '.join(notes)}")
+        raise InputError(f"No method could run. {' '.join(note.text for note in notes)}")
     return flags, seconds, notes

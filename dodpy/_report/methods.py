@@ -3,16 +3,18 @@
 from typing import Any
 
 from .._core.tuning import SUSPECT_LEVEL
+from .._methods import STATISTICS, Method
 from .._result import Result
+from .._result.display import parts_of
 from .._utils.text import count, listing
-from ..pl._words import is_stepwise, parts_of
 from .verdict import inseparable
 
 REFERENCE = (
     "Lee S, Jeon Y (2025). DOD: Detection of outliers in high dimensional data with distance of "
     "distances."
 )
-_STATISTICS = {"dod": "distance-of-distances (DOD)", "dog": "distance-of-inner-products (DOG)"}
+# A sentence for a paper names this many outliers, and only counts more.
+_MOST_NAMED = 12
 _TRANSFORMS = {
     "counts": "Counts were filtered, normalised for depth and log2-transformed",
     "log": "Values were filtered, normalised and log2-transformed",
@@ -23,13 +25,13 @@ _TRANSFORMS = {
 
 def methods_paragraph(result: Result) -> str:
     """What was done and found, keeping the paper's method apart from dodpy's additions."""
-    params = result.params
+    params, method = result.params, result._method
     sentences = [
         f"Outlying samples were sought with dodpy {params['version']}, using the "
-        f"{_STATISTICS[params['method'][:3]]} statistic of Lee and Jeon (2025).",
+        f"{STATISTICS[method.statistic]} statistic of Lee and Jeon (2025).",
         _pseudobulk(params),
         _preparation(result),
-        _stepwise(result) if is_stepwise(result) else _paper(params),
+        _stepwise(result) if method.stepwise else _paper(method, params),
         _parts(result),
         _outcome(result),
     ]
@@ -53,9 +55,8 @@ def _pseudobulk(params: dict[str, Any]) -> str:
     if "sample_key" not in params:
         return ""
     how = "summed" if params["transform"] == "counts" else "averaged"
-    keys = " and ".join(
-        str(params[key]) for key in ("sample_key", "cell_type_key") if key in params
-    )
+    given = [params[key] for key in ("sample_key", "cell_type_key") if key in params]
+    keys = " and ".join(listing(key) if isinstance(key, list) else str(key) for key in given)
     return (
         f"Cells were {how} into pseudobulk samples by {keys}, and those of at least "
         f"{count(params['min_cells'], 'cell')} were tested."
@@ -67,7 +68,7 @@ def _preparation(result: Result) -> str:
     scaled = f", each divided by its {params['scale'].upper()}" if params["scale"] else ""
     features = count(params["n_genes"], "feature" if "use_rep" in params else "gene")
     said = (
-        f"{_TRANSFORMS[params['transform']]}, and {'up to ' * bool(parts_of(result))}{features} "
+        f"{_TRANSFORMS[params['transform']]}, and {'up to ' * bool(parts_of(params))}{features} "
         f"were used{scaled}."
     )
     design = []
@@ -95,16 +96,17 @@ def _stepwise(result: Result) -> str:
     )
 
 
-def _paper(params: dict[str, Any]) -> str:
-    method, alpha = params["method"], f"{params['alpha']:g}"
+def _paper(method: Method, params: dict[str, Any]) -> str:
+    alpha = f"{params['alpha']:g}"
     rotations = f"{params['n_rotations'] or 0:,} random rotations, seed {params['rng']}"
     how = {
-        "1": f"two clusters of scores, the upper holding at most {alpha} of the samples, with a "
-        f"gap factor of {params['gap']}",
-        "2": f"{rotations}, each sample tested at level {alpha}",
-        "3": f"{rotations}, family-wise level {alpha}",
-    }[method[-1]]
-    return f"Outliers were called by that paper's Algorithm {method[-1]} ({method.upper()}: {how})."
+        "clustering": f"two clusters of scores, the upper holding at most {alpha} of the "
+        f"samples, with a gap factor of {params['gap']}",
+        "pooled": f"{rotations}, each sample tested at level {alpha}",
+        "family_wise": f"{rotations}, family-wise level {alpha}",
+    }[method.procedure]
+    algorithm = f"Algorithm {method.algorithm} ({method.label}: {how})"
+    return f"Outliers were called by that paper's {algorithm}."
 
 
 def _parts(result: Result) -> str:
@@ -113,7 +115,7 @@ def _parts(result: Result) -> str:
         "cell types": "Each cell type was tested on its own, with a Bonferroni correction.",
         "blocks": f"As an approximation, samples were tested in random blocks of about "
         f"{result.params['block_size']}, with a Bonferroni correction.",
-    }[parts_of(result)]
+    }[parts_of(result.params)]
 
 
 def _outcome(result: Result) -> str:
@@ -125,7 +127,7 @@ def _outcome(result: Result) -> str:
     outliers = result.outliers
     found = ["none was called an outlier"]
     if outliers:
-        names = f" ({listing(outliers, 12)})" if len(outliers) <= 12 else ""
+        names = f" ({listing(outliers, _MOST_NAMED)})" if len(outliers) <= _MOST_NAMED else ""
         found = [of(len(outliers), "was called an outlier", "were called outliers") + names]
     if empty := int((table["outlier"] & table["score"].isna()).sum()):
         found[0] += f", {empty:,} without a test for having almost no data"

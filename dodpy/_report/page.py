@@ -6,14 +6,13 @@ import os
 from importlib.resources import files
 
 from .._result import Result
+from .._result.display import cautions, headline, notes_as_edited, units_of
 from .._result.store import as_result
 from .._utils.files import whole_file
 from .._utils.text import printable
-from ..pl._words import units_of
 from . import verdict
 from .figures import figures
 from .methods import REFERENCE, methods_paragraph, settings
-from .paths import without_folders
 from .samples import cards, columns, rows
 
 
@@ -54,24 +53,24 @@ def render(result: Result) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    script, notes = asset("sort.js"), [without_folders(note) for note in result.notes]
+    script, notes = asset("sort.js"), notes_as_edited(result._notes, result.notes)
     return environment.from_string(asset("page.html")).render(
         style=Markup(asset("page.css")),
         script=Markup(script),
         script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
-        headline=verdict.headline(result),
+        headline=headline(result._table),
         tone="outlier" if result.outliers else "suspect" if result.suspects else "ok",
         findings=verdict.findings(result),
         certainty=verdict.certainty(result),
-        cautions=verdict.cautions(notes),
+        cautions=cautions(notes),
         steps=verdict.next_steps(result),
         figures=figures(result),
         cards=cards(result),
-        units=units_of(result),
+        units=units_of(result.params),
         n_flagged=len(result.outliers) + len(result.suspects),
         columns=columns(result),
         rows=rows(result),
-        notes=notes,
+        notes=[note.text for note in notes],
         methods=methods_paragraph(result),
         reference=REFERENCE,
         settings=settings(result),

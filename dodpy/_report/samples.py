@@ -7,9 +7,13 @@ import numpy as np
 import pandas as pd
 
 from .._result import Result
-from ..pl._words import FLAGGED, VERDICTS, by_concern, gene_labels, is_stepwise
+from .._result.verdicts import FLAGGED, VERDICTS, by_concern
+from ..pl._names import gene_labels
 
-_MOST_CARDS, _GENES = 100, 10
+# Nobody reads more cards than this, and each adds to the page's size.
+_MOST_CARDS = 100
+# Enough to show a theme, such as globins, in a card that fits a screen.
+_GENES = 10
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ def columns(result: Result) -> list[Column]:
     """The columns that hold something."""
     table = result._table
     return [
-        _STEPWISE_P if column.name == "pvalue" and is_stepwise(result) else column
+        _STEPWISE_P if column.name == "pvalue" and result._method.stepwise else column
         for column in _COLUMNS
         if column.name in table and (table[column.name].notna() & table[column.name].ne("")).any()
     ]

@@ -1,47 +1,33 @@
 """The verdict in plain words, and what to do about it."""
 
-import re
-
 from .._core.tuning import SUSPECT_LEVEL
 from .._result import Result
-from .._utils.text import count, listing
-from ..pl._words import by_concern, is_stepwise
+from .._result.verdicts import by_concern
+from .._utils.text import listing
 
-# The notes that bear on the verdict as a whole, which a reader must not have to look for.
-_CAUTION = re.compile(
-    "transposed|cap on removals|can say little|split plainly|no measured error|differ widely"
-)
-
-
-def headline(result: Result) -> str:
-    """Such as '3 outliers and 1 suspect among 24 samples'."""
-    tally = result._table["verdict"].value_counts()
-    found = count(tally["outlier"], "outlier") if "outlier" in tally else "No outlier found"
-    if "suspect" in tally:
-        found += f"{' and' if 'outlier' in tally else ', but'} {count(tally['suspect'], 'suspect')}"
-    untested = f" ({tally['untested']:,} untested)" if "untested" in tally else ""
-    return f"{found} among {count(len(result._table), 'sample')}{untested}"
+# About two lines of names under each verdict; the table has the rest.
+_MOST_NAMED = 15
 
 
 def findings(result: Result) -> dict[str, str]:
     """The names under each verdict other than ok, worst first."""
     verdicts = result._table["verdict"].iloc[by_concern(result._table)]
     return {
-        str(verdict): listing(members.index, 15)
+        str(verdict): listing(members.index, _MOST_NAMED)
         for verdict, members in verdicts[verdicts != "ok"].groupby(verdicts, sort=False)
     }
 
 
 def certainty(result: Result) -> str:
     """How often the method raises a false alarm."""
-    method, alpha = result.params["method"], result.params["alpha"]
+    method, alpha = result._method, result.params["alpha"]
     chance = f"{100 * alpha:g}%"
-    if method.endswith("1"):
+    if method.procedure == "clustering":
         return (
-            f"{method.upper()} looks for a gap in the scores. It gives no p-values and has no "
+            f"{method.label} looks for a gap in the scores. It gives no p-values and has no "
             "stated rate of false alarms."
         )
-    if method.endswith("2"):
+    if method.procedure == "pooled":
         return (
             f"Each sample was tested on its own, so about {chance} of sound samples are called "
             "outliers by chance."
@@ -51,11 +37,6 @@ def certainty(result: Result) -> str:
         f"{chance} of the time."
     )
     return sentence + " That is lenient: take an outlier as a hint." * (alpha > SUSPECT_LEVEL)
-
-
-def cautions(notes: list[str]) -> list[str]:
-    """The notes to repeat beside the verdict."""
-    return list(filter(_CAUTION.search, notes))
 
 
 def inseparable(result: Result) -> list[object]:
@@ -95,7 +76,7 @@ def next_steps(result: Result) -> list[str]:
         steps.append("Check the untested samples in another way. The table says why each is so.")
     if not result.outliers and not paired:
         steps.append("This test gives no ground to drop a sample.")
-    if is_stepwise(result) and "group" not in table:
+    if result._method.stepwise and "group" not in table:
         steps.append("If the samples come from several conditions, run again with those as groups.")
     steps.append(
         "Keep your other quality checks. An ok is not proof of quality: a mild fault, or one that "

@@ -1,13 +1,19 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, in the form that its name asks for."""
 
+import gzip
+import io
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from .._notes import InputError
+
+# The default of the gzip command; Python's 9 takes far longer to save a few percent.
+_GZIP_LEVEL = 6
 
 
 @contextmanager
@@ -31,3 +37,24 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def suffix_of(path: str | Path) -> str:
+    """A name's suffix, before any .gz."""
+    return Path(str(path).lower().removesuffix(".gz")).suffix
+
+
+def separator_of(path: str | Path) -> str:
+    """A comma for .csv, else a tab."""
+    return "," if suffix_of(path) == ".csv" else "\t"
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """Open for writing as UTF-8, with gzip if the name ends in .gz."""
+    with path.open("wb") as file:
+        # With no name and no time in its header, the same content gives the same bytes.
+        packed = path.suffix.lower() == ".gz"
+        binary = gzip.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) if packed else file
+        with io.TextIOWrapper(binary, "utf-8", "backslashreplace", newline="") as stream:
+            yield stream

@@ -3,7 +3,9 @@
 import os
 from pathlib import Path
 
+# Seconds of silence after which a server is given up on.
 _TIMEOUT = 60
+# Bytes: small enough for the progress bar to move on a slow line.
 _CHUNK = 2**16
 
 

@@ -6,12 +6,9 @@ import warnings
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 import pandas as pd
-
-from .._notes import InputError
 
 FACE_SHAPE = (112, 92)
 _PORTRAIT = re.compile(r"(?:^|/)s(\d+)/(\d+)\.pgm$")
@@ -25,22 +22,13 @@ def write_table(values: np.ndarray, path: Path) -> None:
     pd.DataFrame(values).to_csv(path)
 
 
-def rdata_reader() -> ModuleType:
-    try:
-        import rdata
-    except ImportError:
-        raise InputError(
-            "The lymphoma data come as an .RData file, which needs the package rdata. Run: "
-            'pip install rdata (or, in a clone of dodpy, pip install ".[paper]")'
-        ) from None
-    return rdata
-
-
 def read_rdata(path: Path) -> np.ndarray:
+    import rdata
+
     with warnings.catch_warnings():
         # Files from old versions of R name no text encoding, and only the numbers are used.
         warnings.simplefilter("ignore", UserWarning)
-        return np.asarray(rdata_reader().read_rda(path)["lymphoma"]["x"], dtype=float)
+        return np.asarray(rdata.read_rda(path)["lymphoma"]["x"], dtype=float)
 
 
 def read_images(path: Path) -> np.ndarray:

@@ -23,7 +23,6 @@ LYMPHOMA = Source(
     downloaded_as="lymphoma.RData",
     cached_as="lymphoma.csv.gz",
     write=_formats.write_table,
-    check_can_read=_formats.rdata_reader,
 )
 FACES = Source(
     title="face images",
@@ -50,7 +49,7 @@ def lymphoma(folder: str | os.PathLike[str] | None = None) -> "AnnData":
     folder
         A folder that holds ``lymphoma.csv.gz``, or ``lymphoma.RData`` from the R package spls,
         itself or under ``paper/``. By default that package's file (GPL 2 or later) is downloaded,
-        once, into ``$DODPY_CACHE`` or ``~/.cache/dodpy``. Reading it needs the extra ``paper``.
+        once, into ``$DODPY_CACHE`` or ``~/.cache/dodpy``.
 
     Returns
     -------

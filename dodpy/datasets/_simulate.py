@@ -8,6 +8,8 @@ import pandas as pd
 from .._notes import InputError
 
 STRUCTURES = ("ID", "AR", "MA")
+# The paper's correlation between neighbouring features.
+_AR_CORRELATION = 0.7
 
 
 def simulate(
@@ -74,6 +76,7 @@ def _inliers(structure: str, n: int, p: int, generator: np.random.Generator) -> 
         return np.einsum("npl,l->np", windows, weights / np.linalg.norm(weights))
     values = generator.standard_normal((n, p))
     if structure == "AR":
+        innovation = math.sqrt(1 - _AR_CORRELATION**2)
         for j in range(1, p):
-            values[:, j] = 0.7 * values[:, j - 1] + math.sqrt(1 - 0.7**2) * values[:, j]
+            values[:, j] = _AR_CORRELATION * values[:, j - 1] + innovation * values[:, j]
     return values

@@ -14,6 +14,9 @@ from .._notes import InputError
 from .._utils.files import whole_file
 from ._download import cache_folder, download
 
+# The digest is of values in these steps, which every format of the files holds exactly enough.
+_STEPS_PER_UNIT = 1e4
+
 
 @dataclass(frozen=True)
 class Source:
@@ -27,7 +30,6 @@ class Source:
     downloaded_as: str
     cached_as: str
     write: Callable[[np.ndarray, Path], None]
-    check_can_read: Callable[[], object] = lambda: None
 
 
 def load(source: Source, folder: str | os.PathLike[str] | None) -> np.ndarray:
@@ -36,7 +38,7 @@ def load(source: Source, folder: str | os.PathLike[str] | None) -> np.ndarray:
         return _read(source, _find(source, Path(folder).expanduser()))
     cached = cache_folder() / source.cached_as
     # A cached file that is absent or damaged is fetched again.
-    with suppress(ValueError):
+    with suppress(InputError):
         return _read(source, cached)
     cached.parent.mkdir(parents=True, exist_ok=True)
     values = _fetch(source)
@@ -47,7 +49,7 @@ def load(source: Source, folder: str | os.PathLike[str] | None) -> np.ndarray:
 
 def digest(values: np.ndarray) -> str:
     """A fingerprint of the values to four decimals, the same whichever file held them."""
-    return hashlib.sha256(np.rint(values * 1e4).astype("<i4").tobytes()).hexdigest()
+    return hashlib.sha256(np.rint(values * _STEPS_PER_UNIT).astype("<i4").tobytes()).hexdigest()
 
 
 def _find(source: Source, folder: Path) -> Path:
@@ -63,7 +65,6 @@ def _find(source: Source, folder: Path) -> Path:
 
 
 def _fetch(source: Source) -> np.ndarray:
-    source.check_can_read()
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / source.downloaded_as
         try:
@@ -77,8 +78,6 @@ def _fetch(source: Source) -> np.ndarray:
 
 
 def _read(source: Source, path: Path, origin: str | None = None) -> np.ndarray:
-    if path.name == source.downloaded_as:
-        source.check_can_read()
     problem = f"{origin or path} does not hold the paper's {source.title}"
     remedy = "Try again later, or name a folder with a sound copy." if origin else "Replace it."
     try:

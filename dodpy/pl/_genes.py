@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._result.display import units_of
 from .._result.store import as_result
 from .._utils.text import count, printable
+from ._names import gene_labels, short_names, shorten
 from ._style import GREY, LITERAL, SMALL, axes, finish
-from ._words import gene_labels, short_names, shorten, units_of
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -72,7 +73,7 @@ def genes(
     reach = 1.3 * np.abs(differences).max()
     ax.set(xlim=(-reach, reach), ylim=(len(found) - 0.4, -0.6))
     peers = "its group" if "group" in result._table else "the others"
-    ax.set_xlabel(f"difference from {peers} ({units_of(result)})")
+    ax.set_xlabel(f"difference from {peers} ({units_of(result.params)})")
     together = f"{found['share'].sum():.1%} for the {count(len(found), 'gene')} shown"
     finish(ax, title, [f"Percentages are shares of its squared distance: {together}."])
     return ax

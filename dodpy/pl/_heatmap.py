@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .._result.display import parts_of
 from .._result.store import as_result
-from . import _remarks as remarks
+from .._result.verdicts import FLAGGED
+from . import _footnotes as footnotes
+from ._names import short_names
 from ._style import GREY, LITERAL, SMALL, axes, finish, mark, rows_that_fit, size_in_points
-from ._words import FLAGGED, parts_of, short_names
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
     from .._result import Result
 
+# With more, the rules and names would hide the cells.
 _MOST_GROUPS = 12
 
 
@@ -54,28 +57,28 @@ def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" =
     order = np.argsort(codes, kind="stable")
     rows = diagnostics.delta_rows[order]
     verdicts = table["verdict"].to_numpy()[rows]
-    said = [remarks.on_absent(result, rows), _on_source(result)]
+    said = [footnotes.on_absent(result, rows), _on_source(result)]
 
-    fitting = rows_that_fit(0.9 * size_in_points(ax)[1])
+    fitting = rows_that_fit(ax)
     _image(ax, diagnostics.delta[np.ix_(order, order)])
     if len(rows) <= fitting:
         name_rows(ax, table, rows)
     else:
         name_flagged_rows(ax, table, rows, fitting)
-        said.append(remarks.on_unnamed(verdicts))
+        said.append(footnotes.on_unnamed(verdicts))
     for verdict in FLAGGED:
         places = np.flatnonzero(verdicts == verdict)
         edge = {"transform": ax.get_yaxis_transform(), "clip_on": False, "s": 22}
         mark(ax, np.zeros(len(places)), places, verdict, **edge)
     _divide(ax, np.bincount(codes), labels)
     ax.set_xlabel("the same samples, in the same order")
-    kind = "distances" if result.params["method"].startswith("dod") else "inner products"
+    kind = "distances" if result._method.statistic == "dod" else "inner products"
     finish(ax, f"Δ, the distance of {kind}", said)
     return ax
 
 
 def _on_source(result: "Result") -> str:
-    if parts := parts_of(result):
+    if parts := parts_of(result.params):
         return f"Computed across the {parts}, for this picture only."
     return "Group means were removed first." if "group" in result._table else ""
 

@@ -7,13 +7,22 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Annotation, Text
 
+from .._result.verdicts import FLAGGED, by_concern
+from ._names import short_names
 from ._style import GREY, LITERAL, MOST_NAMED
-from ._words import FLAGGED, by_concern, short_names
 
 _LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 3}
+# The spots tried for a label: 16 directions, at distances in points that widen as they go.
 _ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (9, 1))
 _REACHES = np.repeat([6, 13, 22, 32, 44, 58, 74, 92, 115], len(_ANGLES))
+# A spot's cost, in points of distance from its sample. Covering another name is worse than any
+# distance, covering a point is worth a short move, and of equal spots the level one reads best.
+_CLASH_COST, _COVER_COST, _SLANT_COST = 1000, 20, 0.1
+# Points. A shorter line to the label would read as a minus sign.
+_SHORTEST_LEADER = 8
+# Names in the margin stand this many rows of text apart, so that their lines can be followed.
+_MARGIN_SPACING = 1.15
 
 
 def name_points(
@@ -50,7 +59,7 @@ def name_rows(ax: Axes, table: pd.DataFrame, rows: np.ndarray) -> None:
 def name_flagged_rows(ax: Axes, table: pd.DataFrame, rows: np.ndarray, fitting: int) -> None:
     """Name the most flagged rows in the left margin, which has room for `fitting` names."""
     names, chosen = short_names(table.index)[rows], np.sort(_most_flagged(table.iloc[rows]))
-    gap = 1.15 * len(rows) / max(fitting, MOST_NAMED)
+    gap = _MARGIN_SPACING * len(rows) / max(fitting, MOST_NAMED)
     steps = gap * np.arange(len(chosen))
     pushed = np.minimum(np.maximum.accumulate(chosen - steps), len(rows) - gap * len(chosen))
     ax.set_yticks([])
@@ -99,11 +108,11 @@ class _Placer(Artist):
             clashes = sum(_within(spots, centre, half + size) for centre, size in taken)
             covered = _within(spots[:, None], points, half + 2).sum(axis=1)
             reach = np.hypot(*np.maximum(np.abs(spots - anchor) - half, 0).T)
-            cost = 1000 * clashes + 20 * np.sqrt(covered) + reach
-            best = np.argmin(cost + 0.1 * np.abs(spots - anchor)[:, 1])
+            cost = _CLASH_COST * clashes + _COVER_COST * np.sqrt(covered) + reach
+            best = np.argmin(cost + _SLANT_COST * np.abs(spots - anchor)[:, 1])
             label.xyann = tuple(spots[best] - anchor)
-            if label.arrow_patch:  # a stub of a line would read as a minus sign
-                label.arrow_patch.set_visible(reach[best] > 8)
+            if label.arrow_patch:
+                label.arrow_patch.set_visible(reach[best] > _SHORTEST_LEADER)
             taken.append((spots[best], half))
 
 

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._notes import InputError
+from .._result.display import parts_of
 from .._result.store import as_result
-from . import _remarks as remarks
+from . import _footnotes as footnotes
 from ._scores import draw_threshold
 from ._style import axes, finish, mark_all
-from ._words import parts_of
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
     from .._result import Result
 
+# The strip of samples is low, and has room for few names.
 _MOST_NAMED = 5
+# Steps of the golden ratio spread any run of samples evenly over the strip's height.
+_GOLDEN = 0.618
+# Bars to the plot's width: thinner ones would vanish beside a gross outlier.
+_MOST_BARS = 150
 
 
 def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
@@ -53,32 +58,30 @@ def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = No
     from ._labels import name_points
 
     result = as_result(source, key=key)
-    table, draws, method = result._table, result._diagnostics.null, result.params["method"]
+    table, draws, method = result._table, result._diagnostics.null, result._method
     if not draws.size:
         raise InputError(
-            f"{method} makes no rotations, so it has no null distribution. Use pl.scores, or "
+            f"{method.name} makes no rotations, so it has no null distribution. Use pl.scores, or "
             "another method."
         )
     ax = axes(ax)
     rows = np.flatnonzero(table["score"].notna())
     values, verdicts = table["score"].to_numpy()[rows], table["verdict"].to_numpy()[rows]
-    # Evenly spread heights keep samples of nearly one score apart.
-    heights = -0.08 - 0.45 * (np.argsort(np.argsort(values)) * 0.618 % 1)
+    heights = -0.08 - 0.45 * (np.argsort(np.argsort(values)) * _GOLDEN % 1)
     mark_all(ax, values, heights, verdicts)
     draw_threshold(ax, result)
     top = 1.08 * max(values.max(), draws.max(), result.threshold) or 1
-    _histogram(ax, draws, top, "any score" if method.endswith("2") else "largest score")
+    _histogram(ax, draws, top, "any score" if method.procedure == "pooled" else "largest score")
     ax.set(xlim=(0, top), ylim=(-0.6, 1.05))
     name_points(ax, table, rows, np.column_stack([values, heights]), _MOST_NAMED)
-    pooled = f"The null is pooled over the {parts}." if (parts := parts_of(result)) else ""
-    said = [remarks.on_threshold(result), pooled, remarks.on_absent(result, rows)]
-    finish(ax, "Scores against chance", [*said, remarks.on_unnamed(verdicts, _MOST_NAMED)])
+    pooled = f"The null is pooled over the {parts}." if (parts := parts_of(result.params)) else ""
+    said = [footnotes.on_threshold(result), pooled, footnotes.on_absent(result, rows)]
+    finish(ax, "Scores against chance", [*said, footnotes.on_unnamed(verdicts, _MOST_NAMED)])
     return ax
 
 
 def _histogram(ax: "Axes", draws: np.ndarray, top: float, what: str) -> None:
-    # Bars are never so thin as to vanish beside a gross outlier.
-    width = max(np.ptp(draws) / np.sqrt(len(draws)), top / 150)
+    width = max(np.ptp(draws) / np.sqrt(len(draws)), top / _MOST_BARS)
     edges = draws.min() + width * np.arange(int(np.ptp(draws) / width) + 2)
     counts, _ = np.histogram(draws, edges)
     ax.stairs(counts / counts.max(), edges, fill=True, color="#56B4E9", label=f"null: {what}")

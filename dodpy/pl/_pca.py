@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .._result.store import as_result
-from . import _remarks as remarks
+from .._result.verdicts import FLAGGED
+from . import _footnotes as footnotes
+from ._names import short_names
 from ._style import COLOURS, axes, finish, mark, mark_all
-from ._words import FLAGGED, short_names
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -51,7 +52,7 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
     table, diagnostics, ax = result._table, result._diagnostics, axes(ax)
     rows = np.flatnonzero(np.isfinite(diagnostics.pca).all(axis=1))
     points, verdicts = diagnostics.pca[rows], table["verdict"].to_numpy()[rows]
-    said = [remarks.on_absent(result, rows), remarks.on_unnamed(verdicts)]
+    said = [footnotes.on_absent(result, rows), footnotes.on_unnamed(verdicts)]
     column = "cell_type" if "cell_type" in table else "group"
     codes, labels = pd.factorize(table[column].iloc[rows] if column in table else rows[:0])
     if 1 < len(labels) <= len(_GROUP_COLOURS):

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._result.store import as_result
-from . import _remarks as remarks
-from ._style import COLOURS, axes, finish, mark_all, rows_that_fit, size_in_points
-from ._words import is_stepwise
+from . import _footnotes as footnotes
+from ._style import COLOURS, axes, finish, mark_all, rows_that_fit
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -47,8 +46,8 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
     table, ax = result._table, axes(ax)
     rows = np.argsort(-table["score"].to_numpy(), kind="stable")[: table["score"].count()]
     values, verdicts = table["score"].to_numpy()[rows], table["verdict"].to_numpy()[rows]
-    said = [remarks.on_threshold(result), remarks.on_absent(result, rows)]
-    if len(rows) <= rows_that_fit(0.9 * size_in_points(ax)[1]):
+    said = [footnotes.on_threshold(result), footnotes.on_absent(result, rows)]
+    if len(rows) <= rows_that_fit(ax):
         places = np.arange(len(rows))
         ax.hlines(places, 0, values, [COLOURS[verdict] for verdict in verdicts], linewidth=2)
         name_rows(ax, table, rows)
@@ -58,7 +57,7 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
         places = np.arange(1, len(rows) + 1)
         _rank_axis(ax, len(rows))
         name_points(ax, table, rows, np.column_stack([values, places]))
-        said.append(remarks.on_unnamed(verdicts))
+        said.append(footnotes.on_unnamed(verdicts))
         room = 1.3
     mark_all(ax, values, places, verdicts)
     draw_threshold(ax, result)
@@ -69,9 +68,9 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
 
 def draw_threshold(ax: "Axes", result: "Result") -> None:
     """Draw the threshold across a plot whose x axis is the score, and label that axis."""
-    step = "first-step " if is_stepwise(result) else ""
+    step = "first-step " if result._method.stepwise else ""
     ax.axvline(result.threshold, color="black", ls="--", lw=0.9, label=f"{step}threshold")
-    ax.set_xlabel(f"{step}{result.params['method'][:3].upper()} score")
+    ax.set_xlabel(f"{step}{result._method.statistic.upper()} score")
 
 
 def _rank_axis(ax: "Axes", n: int) -> None:

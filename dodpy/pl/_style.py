@@ -11,6 +11,7 @@ from .._notes import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Points: the smallest type that stays legible in a report's column.
 SMALL = 8
 GREY = "#666666"
 # Okabe and Ito's colours. Verdicts differ in shape too, so that no plot rests on colour alone.
@@ -18,8 +19,14 @@ COLOURS = {"outlier": "#D55E00", "suspect": "#E69F00", "ok": "#8FA3B3"}
 MARKERS = {"outlier": "D", "suspect": "^", "ok": "o"}
 # For the user's names, so that `$x_1$` is not typeset.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": SMALL}
+# More names than this cannot be kept off each other in a plot of the usual size.
 MOST_NAMED = 12
 _ROW_HEIGHT = 1.05 * SMALL
+# What is left of the Axes' height once the title and the footnotes have taken theirs.
+_USABLE_HEIGHT = 0.9
+# Above this many, points are drawn small so that they stay apart.
+_MOST_AS_LARGE = 200
+# Above this many, points are rasterised, since an SVG of them is slow to open.
 _MOST_AS_VECTORS = 2000
 
 
@@ -40,9 +47,9 @@ def size_in_points(ax: "Axes") -> np.ndarray:
     return np.array(box.size) * 72 / ax.figure.dpi
 
 
-def rows_that_fit(height: float) -> int:
-    """How many names can stand above each other in `height` points."""
-    return int(height / _ROW_HEIGHT)
+def rows_that_fit(ax: "Axes") -> int:
+    """How many names can stand above each other beside the Axes."""
+    return int(_USABLE_HEIGHT * size_in_points(ax)[1] / _ROW_HEIGHT)
 
 
 def mark(ax: "Axes", x: np.ndarray, y: np.ndarray, verdict: str, **style: Any) -> None:
@@ -51,7 +58,7 @@ def mark(ax: "Axes", x: np.ndarray, y: np.ndarray, verdict: str, **style: Any) -
         return
     plain = verdict == "ok"
     defaults: dict[str, Any] = {
-        "s": (22 if len(x) <= 200 else 8) if plain else 38,
+        "s": (22 if len(x) <= _MOST_AS_LARGE else 8) if plain else 38,
         "color": COLOURS[verdict],
         "marker": MARKERS[verdict],
         "edgecolors": "black",
@@ -69,8 +76,8 @@ def mark_all(ax: "Axes", x: np.ndarray, y: np.ndarray, verdicts: np.ndarray) -> 
         mark(ax, x[verdicts == verdict], y[verdicts == verdict], verdict)
 
 
-def finish(ax: "Axes", title: str, remarks: Iterable[str] = ()) -> None:
-    """Add the title, the legend under it, and `remarks` under the x axis."""
+def finish(ax: "Axes", title: str, footnotes: Iterable[str] = ()) -> None:
+    """Add the title, the legend under it, and `footnotes` under the x axis."""
     # Long names on the y axis will take room from the Axes once the figure is laid out.
     longest = max((len(label.get_text()) for label in ax.get_yticklabels()), default=0)
     width = size_in_points(ax)[0] - 0.55 * SMALL * max(0, longest - 12)
@@ -81,7 +88,7 @@ def finish(ax: "Axes", title: str, remarks: Iterable[str] = ()) -> None:
         axis.get_offset_text().set_fontsize(SMALL)
     pad = 6 + 1.5 * SMALL * _legend(ax, width)
     ax.set_title(title, loc="left", pad=pad, **LITERAL).set_fontsize(SMALL + 3)
-    if text := " ".join(filter(None, remarks)):
+    if text := " ".join(filter(None, footnotes)):
         ax.annotate(
             textwrap.fill(text, max(30, int(width / (0.56 * SMALL)))),
             (0.5, 0),

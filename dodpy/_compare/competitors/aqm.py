@@ -5,12 +5,15 @@ import math
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
+# Tukey's whisker, in spreads between the hinges: the default of R's `boxplot.stats`.
+WHISKER = 1.5
+
 
 def aqm(X: np.ndarray) -> np.ndarray:
     """Flag samples whose summed mean absolute difference is past a boxplot's upper whisker."""
     sums = squareform(pdist(X, "cityblock")).sum(axis=1) / X.shape[1]
     lower, upper = _hinges(sums)
-    return sums > upper + 1.5 * (upper - lower)
+    return sums > upper + WHISKER * (upper - lower)
 
 
 def _hinges(values: np.ndarray) -> tuple[float, float]:

@@ -2,12 +2,19 @@
 
 import numpy as np
 from scipy.special import chdtri
+from scipy.stats import median_abs_deviation
 
 from ..._notes import InputError
 
-EXPLAINED = 0.99
-OFFSET = 0.25
-CUTOFF = 0.25
+# Each is the default of the argument of mvoutlier's that is named beside it.
+EXPLAINED = 0.99  # explvar: the share of variance that the kept components hold
+LOCATION_START = 1 / 3  # crit.M1: the quantile of distances up to which the weight is one
+LOCATION_END = 2.5  # crit.c1: the MADs above the median at which it reaches zero
+SCATTER_START, SCATTER_END = 0.25, 0.99  # crit.M2, crit.c2: the same, as quantiles of chi
+OFFSET = 0.25  # cs: keeps one weight of zero from deciding alone
+CUTOFF = 0.25  # outbound
+# R's `mad` rounds its factor so; SciPy's scale="normal" would differ from it in the sixth digit.
+MAD_FACTOR = 1.4826
 
 
 def pcout(X: np.ndarray) -> np.ndarray:
@@ -33,7 +40,7 @@ def _standardised(X: np.ndarray) -> np.ndarray:
 
 
 def _mad(values: np.ndarray) -> np.ndarray:
-    return 1.4826 * np.median(np.abs(values - np.median(values, axis=0)), axis=0)
+    return MAD_FACTOR * median_abs_deviation(values, axis=0)
 
 
 def _principal_scores(Y: np.ndarray) -> np.ndarray:
@@ -48,12 +55,12 @@ def _principal_scores(Y: np.ndarray) -> np.ndarray:
 def _location_weight(z: np.ndarray) -> np.ndarray:
     kurtosis = np.abs((z**4).mean(axis=0) - 3)
     distance = _distance(z * kurtosis / kurtosis.sum())
-    end = np.median(distance) + 2.5 * _mad(distance)
-    return _taper(distance, float(np.quantile(distance, 1 / 3)), float(end))
+    end = np.median(distance) + LOCATION_END * _mad(distance)
+    return _taper(distance, float(np.quantile(distance, LOCATION_START)), float(end))
 
 
 def _scatter_weight(z: np.ndarray) -> np.ndarray:
-    return _taper(_distance(z), _chi(0.25, z.shape[1]), _chi(0.99, z.shape[1]))
+    return _taper(_distance(z), _chi(SCATTER_START, z.shape[1]), _chi(SCATTER_END, z.shape[1]))
 
 
 def _distance(z: np.ndarray) -> np.ndarray:

@@ -14,6 +14,9 @@ from ..._notes import InputError
 
 ALPHA = 0.05
 MOST_STEPS = 16
+N_STARTS = 100
+# A variance below this share of the mean square is what rounding leaves of a constant gene.
+_ROUNDING = 1e-12
 _NORMAL = NormalDist()
 
 
@@ -21,7 +24,7 @@ def rmdp(
     X: np.ndarray,
     *,
     rng: int | np.random.Generator | None = 0,
-    n_starts: int = 100,
+    n_starts: int = N_STARTS,
     from_first_rows: bool = False,
 ) -> np.ndarray:
     """Flag samples far from the tightest half of the data, each at the level 0.05.
@@ -78,7 +81,7 @@ def _moments(X: np.ndarray, subsets: np.ndarray, size: int) -> tuple[np.ndarray,
     weights = subsets / size
     means, squares = weights @ X, weights @ X**2
     variances = (squares - means**2) * (size / (size - 1))
-    variances[variances < 1e-12 * squares] = 0
+    variances[variances < _ROUNDING * squares] = 0
     return means, variances
 
 

@@ -8,11 +8,15 @@ from scipy.spatial.distance import pdist, squareform
 
 from ..._notes import InputError
 
-CANDIDATES = 0.3
-CORE = 0.3
+CANDIDATES = 0.3  # the share of the samples that are tested
+CORE = 0.3  # the share that spans the hyperplane by which they are chosen
 ROTATIONS = 200
 ALPHA = 0.05
 MOST_SAMPLES = 1000  # the rotations then take 800 MB
+# Rotations are drawn in this many batches, so that the QR's scratch arrays stay small.
+_BATCHES = 10
+# An eigenvalue below this share of the largest is what rounding leaves of zero.
+_ROUNDING = 1e-12
 
 
 def srout(X: np.ndarray, *, rng: int | np.random.Generator | None = 0) -> np.ndarray:
@@ -43,7 +47,7 @@ def hull_distances(points: np.ndarray, anchors: np.ndarray) -> np.ndarray:
 def _principal_scores(X: np.ndarray) -> np.ndarray:
     centred = X - X.mean(axis=0)
     variances, axes = np.linalg.eigh(centred @ centred.T)
-    if variances[1] <= 1e-12 * variances[-1]:
+    if variances[1] <= _ROUNDING * variances[-1]:
         raise InputError(
             "SRout needs at least as many genes as samples, and no sample that is a copy or a "
             "mixture of others."
@@ -70,7 +74,7 @@ def _random_frames(m: int, generator: np.random.Generator) -> np.ndarray:
     """Uniformly random orthonormal bases of the contrasts among m samples."""
     contrasts = helmert(m).T
     frames = np.empty((ROTATIONS, m, m - 1))
-    for batch in np.array_split(frames, 10):
+    for batch in np.array_split(frames, _BATCHES):
         q, r = np.linalg.qr(generator.standard_normal((len(batch), m - 1, m - 1)))
         batch[:] = contrasts @ (q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, None])
     return frames

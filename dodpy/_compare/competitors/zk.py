@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
+# In standard deviations: the threshold that is customary with WGCNA.
 CUTOFF = -2.5
 
 

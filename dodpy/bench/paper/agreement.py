@@ -11,7 +11,9 @@ import pandas as pd
 
 from .scenarios import Scenario
 
+# Among some 300 cells, about one passes three standard errors by chance.
 STANDARD_ERRORS = 3
+# The paper prints three decimals.
 ROUNDING = 0.0005
 
 
@@ -33,7 +35,7 @@ def cells(
                 **dict(zip(("table", "setting", "method"), where, strict=True)),
                 "measure": measure,
                 "replicates": len(counts),
-                **_judge(flagged / out_of, out_of, paper, scenario),
+                **_agreement(flagged / out_of, out_of, paper, scenario),
             }
 
 
@@ -44,7 +46,7 @@ def published() -> pd.DataFrame:
         return pd.read_csv(text, sep="\t", comment="#", index_col=[0, 1, 2]).sort_index()
 
 
-def _judge(rates: np.ndarray, out_of: int, paper: float, scenario: Scenario) -> dict[str, Any]:
+def _agreement(rates: np.ndarray, out_of: int, paper: float, scenario: Scenario) -> dict[str, Any]:
     ours, ran, theirs = float(rates.mean()), len(rates), scenario.replicates
     # The strata are the same in every run, so only the variance within them is chance.
     variance = float(rates.reshape(-1, scenario.strata).var(axis=0, ddof=1).mean())

@@ -19,14 +19,14 @@ LEGEND = (
 )
 
 
-def blocks(cells: pd.DataFrame) -> str:
+def as_text(cells: pd.DataFrame) -> str:
     """A small table for each setting: methods down, rates across."""
     parts = []
-    for (table, setting), block in cells.groupby(["table", "setting"], sort=False):
+    for (table, setting), rows in cells.groupby(["table", "setting"], sort=False):
         name = TITLES[table] + (f": {setting}" if table <= 2 else "")
-        lines = [f"Table {table}, {name}; {count(block['replicates'].iloc[0], 'replicate')}"]
-        lines.append(_line("", list(block["measure"].unique())))
-        for method, rates in block.groupby("method", sort=False):
+        lines = [f"Table {table}, {name}; {count(rows['replicates'].iloc[0], 'replicate')}"]
+        lines.append(_line("", list(rows["measure"].unique())))
+        for method, rates in rows.groupby("method", sort=False):
             lines.append(_line(method, [_cell(rate) for _, rate in rates.iterrows()]))
         parts.append("\n".join(lines))
     return "\n\n".join([*parts, LEGEND])

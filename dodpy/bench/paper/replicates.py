@@ -11,6 +11,7 @@ from .judge import Judge
 from .scenarios import Scenario
 from .store import Record
 
+# Little work is lost to a kill, and little time to writing.
 SECONDS_BETWEEN_SAVES = 5
 
 

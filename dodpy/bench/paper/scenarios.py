@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from ... import datasets
+from ...datasets._simulate import STRUCTURES
 
 # Takes a replicate's number and its generator; returns the matrix and which rows are outliers.
 Draw = Callable[[int, np.random.Generator], tuple[np.ndarray, np.ndarray]]
 Folder = str | os.PathLike[str] | None
 
 TABLES = (1, 2, 3, 4, 5, 6)
-STRUCTURES = ("ID", "AR", "MA")
+# As the paper states them: the replicates, and the outliers' (s_mu, s_sigma) in Table 1.
+SIMULATED_REPLICATES, REAL_REPLICATES = 1000, 200
 MAGNITUDES = ((0.5, 1.0), (0.5, 0.5), (0.25, 0.25))
 
 FACES_STATED = {"dod2": {"alpha": 0.1}, "dog2": {"alpha": 0.1}}
@@ -28,7 +30,7 @@ FACES_INFERRED_ORDER = [0, 9, 1, 2, 3, 4, 5, 6, 7, 8]  # file names sorted as te
 
 @dataclass(frozen=True)
 class Scenario:
-    """One block of a table. Replicates take the `strata` (the 40 people of the faces) in turn."""
+    """One setting of a table. Replicates take the `strata` (the 40 people of the faces) in turn."""
 
     table: int
     setting: str
@@ -42,7 +44,7 @@ class Scenario:
 
 
 def scenarios(tables: Collection[int], folder: Folder, *, as_written: bool) -> list[Scenario]:
-    """The blocks of the given tables. A real data set is loaded only if a table needs it."""
+    """The settings of the given tables. A real data set is loaded only if a table needs it."""
     found = _simulations()
     if 3 in tables or 4 in tables:
         found += _lymphoma(folder, as_written)
@@ -60,14 +62,18 @@ def _simulations() -> list[Scenario]:
             1,
             f"{s} ({mu:g}, {sigma:g})",
             draw(s, n_outliers=3, s_mu=mu, s_sigma=sigma),
-            27,
-            3,
-            1000,
+            n_inliers=27,
+            n_outliers=3,
+            replicates=SIMULATED_REPLICATES,
         )
         for mu, sigma in MAGNITUDES
         for s in STRUCTURES
     ]
-    return contaminated + [Scenario(2, s, draw(s), 30, 0, 1000) for s in STRUCTURES]
+    clean = [
+        Scenario(2, s, draw(s), n_inliers=30, n_outliers=0, replicates=SIMULATED_REPLICATES)
+        for s in STRUCTURES
+    ]
+    return contaminated + clean
 
 
 def _lymphoma(folder: Folder, as_written: bool) -> list[Scenario]:
@@ -76,7 +82,13 @@ def _lymphoma(folder: Folder, as_written: bool) -> list[Scenario]:
     options = {} if as_written else LYMPHOMA_INFERRED
     return [
         Scenario(
-            table, "lymphoma", partial(_mixed, data.X, inliers, k), 42, k, 200, options=options
+            table,
+            "lymphoma",
+            partial(_mixed, data.X, inliers, k),
+            n_inliers=42,
+            n_outliers=k,
+            replicates=REAL_REPLICATES,
+            options=options,
         )
         for table, k in ((3, 2), (4, 0))
     ]
@@ -92,9 +104,9 @@ def _faces(folder: Folder, as_written: bool) -> list[Scenario]:
             table,
             "faces",
             partial(_mixed, data.X, inliers, k),
-            10,
-            k,
-            200,
+            n_inliers=10,
+            n_outliers=k,
+            replicates=REAL_REPLICATES,
             strata=len(inliers),
             scale=None if as_written else "mad",
             options=FACES_STATED if as_written else {**FACES_STATED, **FACES_INFERRED},

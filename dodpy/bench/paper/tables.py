@@ -14,6 +14,7 @@ from .scenarios import TABLES, Folder, Scenario, scenarios
 from .store import Record
 
 METHODS = ("dod1", "dod2", "dod3", "dog1", "dog2", "dog3", "srout", "rmdp", "pcout", "dod")
+# Enough for a standard error, at a fiftieth of the simulation's cost.
 QUICK_REPLICATES = 20
 
 

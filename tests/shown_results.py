@@ -1,11 +1,11 @@
-from types import SimpleNamespace
+"""Fixtures for the tests of all that shows a result: terminal, notebook, plots and report."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import dodpy
-from dodpy._cli import main
+from dodpy._result import Result
 
 
 @pytest.fixture(scope="session")
@@ -42,28 +42,11 @@ def large():
     return dodpy.detect(frame, groups=np.arange(400) // 20, block_size=40, n_rotations=39)
 
 
-@pytest.fixture
-def counts():
-    """Genes x samples, in which s3 is a plain outlier."""
-    generator = np.random.default_rng(0)
-    means = np.tile(generator.lognormal(5, 1, (300, 1)), 12)
-    means[:, 3] *= generator.lognormal(0, 1, 300)
-    values = generator.poisson(generator.gamma(50, means / 50))
-    genes = pd.Index([f"g{j}" for j in range(300)], name="gene")
-    return pd.DataFrame(values, genes, [f"s{i}" for i in range(12)])
-
-
-@pytest.fixture
-def shell(tmp_path, monkeypatch, capsys, counts):
-    """Run `dodpy` in a folder that holds counts.tsv and sheet.tsv."""
-    monkeypatch.chdir(tmp_path)
-    counts.to_csv("counts.tsv", sep="\t")
-    sheet = {"arm": ["a"] * 6 + ["b"] * 6, "day": ["x", "y"] * 6, "age": np.arange(12) % 5 + 0.5}
-    pd.DataFrame(sheet, counts.columns).to_csv("sheet.tsv", sep="\t", index_label="sample")
-
-    def run(line):
-        status = main(line.split())
-        out, err = capsys.readouterr()
-        return SimpleNamespace(status=status, out=out, err=err)
-
-    return run
+def changed(result, *, table=None, params=None, notes=None):
+    """A Result like this one, with other contents."""
+    return Result(
+        result._table if table is None else table,
+        result.params | (params or {}),
+        list(result._notes if notes is None else notes),
+        result._diagnostics,
+    )

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._result.display import parts_of
+from .._result.verdicts import FLAGGED
 from .._utils.text import count, listing
+from ._names import short_names
 from ._style import MOST_NAMED
-from ._words import FLAGGED, is_stepwise, parts_of, short_names
 
 if TYPE_CHECKING:
     from .._result import Result
@@ -17,14 +19,14 @@ def on_threshold(result: "Result") -> str:
     table = result._table[result._table["score"].notna()]
     above = table["score"] > result.threshold
     low, high = (table["outlier"] & ~above).any(), (~table["outlier"] & above).any()
-    if parts := parts_of(result):
+    if parts := parts_of(result.params):
         return f"The line is the median over the {parts}, so verdicts need not follow it."
     said = []
     if high and result.params["gap"] is not None:
         said.append("The cluster above the line was too large or too close to be flagged.")
-    if low and is_stepwise(result):
+    if low and result._method.stepwise:
         said.append("An outlier below the line stood out only once others were removed.")
-    if high and is_stepwise(result):
+    if high and result._method.stepwise:
         said.append(
             "A sample above the line is no outlier if a flagged group mate raised its score, if it "
             "has only one mate, or if it is borderline."

@@ -103,13 +103,6 @@ def test_published_lymphoma_downloads_once(data_dir, server, tmp_path, monkeypat
     assert server.requests == 1
 
 
-def test_missing_reader_is_named_before_any_download(server, monkeypatch):
-    monkeypatch.setitem(sys.modules, "rdata", None)
-    with pytest.raises(ValueError, match="pip install rdata"):
-        datasets.lymphoma()
-    assert server.requests == 0
-
-
 def test_faces_download_once_and_the_cache_serves_as_a_folder(images, server, cache):
     server.body = archive(images)
     for data in (datasets.faces(), datasets.faces(), datasets.faces(cache)):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from dodpy._cli import detect
-from dodpy._cli import kept as _kept
+from dodpy.io import _write
 
 
 def contents():
@@ -69,11 +69,11 @@ def test_a_run_can_be_repeated_with_its_output_in_the_input_folder(shell, folder
     ("error", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)]
 )
 def test_a_failure_in_the_last_output_leaves_all_as_they_were(shell, monkeypatch, error, status):
-    def fail(adata, result, rows, path, say):
+    def fail(adata, keep, path, layer):
         path.write_text("half")
         raise error
 
-    monkeypatch.setattr(_kept, "write_kept", fail)
+    monkeypatch.setattr(_write, "write_matrix", fail)
     Path("qc.tsv").write_text("from an earlier run")
     before = contents()
     done = shell("detect counts.tsv -o qc.tsv --json s.json --without-outliers kept.tsv")

@@ -1,3 +1,4 @@
+import inspect
 import io
 import json
 import subprocess
@@ -9,9 +10,11 @@ import pandas as pd
 import pytest
 
 import dodpy
-from dodpy._cli.shell import in_flags
-from dodpy._cli.table import looks_like_formula
+from dodpy._cli.compare import SHARED_OPTIONS
 from dodpy._cli.terminal import overview
+from dodpy._options import OPTIONS, Option
+from dodpy._utils.text import looks_like_formula
+from dodpy.tl import _dod
 
 
 def table_of(text):
@@ -29,6 +32,7 @@ def strict_json(path):
         ("--group arm --group day", {"groups": ["arm", "day"]}),
         ("--covariate day --covariate age --n-jobs 1", {"covariates": ["day", "age"]}),
         ("--method DOG3 --alpha 0.1 --seed 5", {"method": "dog3", "alpha": 0.1, "rng": 5}),
+        ("--design '~ day + arm'", {"groups": "arm", "covariates": "day"}),
         ("--method dod1 --gap 0", {"method": "dod1", "gap": 0}),
         ("--transform rank --scale sd", {"transform": "rank", "scale": "sd"}),
         ("--n-rotations 39 --block-size 20", {"n_rotations": 39, "block_size": 20}),
@@ -76,6 +80,10 @@ def test_summaries(shell, counts):
     assert sum(summary["counts"].values()) == summary["n_samples"] == 12
     empty = summary["samples"][5]
     assert (empty["sample"], empty["score"], empty["outlier"]) == ("s5", None, True)
+    assert [note["text"] for note in summary["note_details"]] == summary["notes"]
+    assert {"method": "info"}.items() <= {
+        note["code"]: note["level"] for note in summary["note_details"]
+    }.items()
     assert section["plot_type"] == "table" and len(section["data"]) == 12
     assert section["data"]["&lt;b&gt;=é"]["verdict"] == "outlier"
     assert "score" not in section["data"]["s5"]
@@ -115,8 +123,9 @@ def test_the_transposed_warning_shows_once(shell):
         ("--n-jobs 0", "--n-jobs is 0"),
         ("--group arm", "--samples"),
         ("--samples sheet.tsv --group amr", "--group: "),
+        ("--min-cells 3", "--min-cells needs --sample-key"),
         ("--cell-type-key arm", "needs --sample-key"),
-        ("--samples sheet.tsv --sample-key day --group arm", "cell_type_key is --cell-type-key"),
+        ("--samples sheet.tsv --sample-key day --group arm", "--cell-type-key"),
     ],
 )
 def test_errors_name_flags(shell, flags, advice):
@@ -125,10 +134,52 @@ def test_errors_name_flags(shell, flags, advice):
     assert advice in done.err
 
 
-def test_keywords_become_flags_but_names_are_left():
-    assert in_flags("Pass samples_in='rows' (--samples-in rows).") == "Pass --samples-in rows."
-    assert in_flags("Or pass transform='none'.") == "Or pass --transform none."
-    assert in_flags("Columns: method, n_jobs, layer.") == "Columns: method, n_jobs, layer."
+def test_the_users_names_are_never_taken_for_keywords(shell, counts):
+    pd.DataFrame({"n_jobs=2": "a"}, counts.columns).to_csv("sheet.csv", index_label="sample")
+    done = shell("detect counts.tsv --samples sheet.csv --group absent")
+    assert done.status == 2 and "n_jobs=2" in done.err and "--n-jobs" not in done.err
+
+
+def test_a_new_option_gets_its_flag_and_only_given_flags_are_passed(shell, analysed, monkeypatch):
+    monkeypatch.setitem(OPTIONS, "top_share", Option(0.5, "", "at most 5% of them", float))
+    monkeypatch.setitem(OPTIONS, "donors", Option(None, "", "labels", about="samples"))
+    shell("detect counts.tsv")
+    shell("detect counts.tsv --top-share 0.2 --donors a --donors b --seed 0")
+    assert analysed == [{}, {"top_share": 0.2, "donors": ["a", "b"], "rng": 0}]
+    with pytest.raises(SystemExit, match="0"):
+        shell("detect --help")
+
+
+def test_compare_has_a_flag_and_the_default_of_each_option_that_it_shares():
+    parameters = inspect.signature(dodpy.compare).parameters
+    shared = {name: p.default for name, p in parameters.items() if name in OPTIONS}
+    assert shared == {name: OPTIONS[name].default for name in SHARED_OPTIONS}
+
+
+def test_compare_keeps_names_harmless_too(shell, counts):
+    counts.rename(columns={"s3": "=1+1", "s5": "a\x1b"}).to_csv("counts.tsv", sep="\t")
+    names = table_of(shell("compare counts.tsv --methods zk").out).index
+    assert (names[3], names[5]) == ("'=1+1", r"a\x1b")
+
+
+@pytest.mark.parametrize("error", [ValueError("shapes"), np.linalg.LinAlgError("no convergence")])
+@pytest.mark.parametrize(
+    "line", ["detect counts.tsv", "compare counts.tsv", "compare counts.tsv --methods zk"]
+)
+def test_a_fault_of_ours_is_not_called_bad_input(shell, monkeypatch, line, error):
+    def fail(*args, **options):
+        raise error
+
+    monkeypatch.setattr(_dod, "analyse", fail)
+    monkeypatch.setattr("dodpy._compare.competitors.catalogue.flag", fail)
+    done = shell(line)
+    assert done.status == 70 and "Traceback" in done.err and "dodpy: error" not in done.err
+
+
+def test_a_competitor_that_cannot_run_is_bad_input(shell, counts):
+    counts.assign(copy=counts["s0"]).to_csv("counts.tsv", sep="\t")
+    done = shell("compare counts.tsv --methods srout")
+    assert done.status == 2 and "srout could not run" in done.err and "Traceback" not in done.err
 
 
 def test_demo_shows_planted_beside_found_and_writes_nothing(shell):

@@ -8,14 +8,14 @@ import pytest
 from scipy import sparse
 
 import dodpy
-from dodpy._cli import kept as _kept
 from dodpy._prepare.stream import densify
+from dodpy.io import _write
 
 
 @pytest.fixture(autouse=True)
-def small_blocks(monkeypatch):
-    monkeypatch.setattr(_kept, "_BLOCK_ENTRIES", 1500)
-    monkeypatch.setattr(_kept, "_SPARSE_BLOCK_ENTRIES", 20_000)
+def small_pieces(monkeypatch):
+    monkeypatch.setattr(_write, "_DENSE_ENTRIES", 1500)
+    monkeypatch.setattr(_write, "_SPARSE_ENTRIES", 20_000)
 
 
 def kept_by(done):

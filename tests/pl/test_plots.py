@@ -1,6 +1,5 @@
 import io
 import itertools
-from dataclasses import replace
 
 import anndata
 import numpy as np
@@ -9,10 +8,11 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from shown_results import changed
 
 import dodpy
 from dodpy import pl
-from dodpy.pl._words import short_names
+from dodpy.pl._names import short_names
 
 PLOTS = [pl.scores, pl.pca, pl.heatmap, pl.null]
 PLANTED = {"control_04", "control_09", "treated_07"}
@@ -44,7 +44,7 @@ def test_scores_are_ranked_under_their_names(result, ax):
 @pytest.mark.parametrize("plot", [pl.scores, pl.null])
 @pytest.mark.parametrize(("threshold", "said"), [(1e3, "below the line"), (0, "above the line")])
 def test_verdicts_that_cross_the_line_are_explained(result, ax, plot, threshold, said):
-    plot(replace(result, params=result.params | {"threshold": threshold}), ax=ax)
+    plot(changed(result, params={"threshold": threshold}), ax=ax)
     assert said in words(ax)
     assert "first-step" in words(ax)
 

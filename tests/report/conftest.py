@@ -1,0 +1,1 @@
+from shown_results import example, hostile, large, result  # noqa: F401
