@@ -45,7 +45,7 @@ def guarded_streams() -> Iterator[StandardError]:
             # Read-only, so that a table which has nowhere to go is an error.
             stack.enter_context(redirect_stdout(null(os.O_RDONLY)))
         stderr = StandardError(sys.stderr or null(os.O_WRONLY))
-        stack.enter_context(redirect_stderr(stderr))  # type: ignore[type-var]
+        stack.enter_context(redirect_stderr(stderr))
         yield stderr
 
 

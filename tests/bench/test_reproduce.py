@@ -132,7 +132,7 @@ def test_bad_choices_are_refused(bad):
 def test_layout_marks_only_what_differs():
     cells = reproduce(**SMALL)
     cells.loc[0, "agrees"] = False
-    lines = layout.blocks(cells).splitlines()
+    lines = layout.as_text(cells).splitlines()
     assert lines[0] == "Table 2, simulation, no outliers: ID; 20 replicates"
     assert "(0.121) *" in lines[2] and lines[2].endswith("(0.961)")
     assert layout.summary(cells).startswith("5 of 6 published cells agree")
