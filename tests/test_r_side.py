@@ -3,6 +3,7 @@
 import re
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from scipy import sparse
 
 import dodpy
 from dodpy import _r
+from dodpy._r import arguments, operations, wire
 from dodpy.bench import r_wrapper
 
 ROOT = Path(__file__).parents[1]
@@ -33,14 +35,14 @@ def from_r(value):
     return {"type": kind, "data": bytearray(values.astype("f8" if kind == "double" else "i4"))}
 
 
-def to_r(wire):
-    if wire is None:
+def to_r(sent):
+    if sent is None:
         return None
-    if wire["type"] == "list":
-        return dict(zip(to_r(wire["names"]), map(to_r, wire["items"]), strict=True))
-    if wire["type"] == "character":
-        return _r.decode(wire).tolist()
-    return np.frombuffer(b"".join(wire["pieces"]), "f8" if wire["type"] == "double" else "i4")
+    if sent["type"] == "list":
+        return dict(zip(to_r(sent["names"]), map(to_r, sent["items"]), strict=True))
+    if sent["type"] == "character":
+        return wire.decode(sent).tolist()
+    return np.frombuffer(b"".join(sent["pieces"]), "f8" if sent["type"] == "double" else "i4")
 
 
 def call(operation, **request):
@@ -56,13 +58,17 @@ def data(values, **changes):
         "genes": [f"g{j}" for j in range(p)],
         "transposed": False,
         "oriented": False,
-        **dict.fromkeys(["rows", "pointers", "symbols", "holds", "notes"]),
+        "named": True,
+        "notes": {"code": ["assay"], "level": ["caution"], "text": ["Said in R."]},
+        **dict.fromkeys(["rows", "pointers", "symbols", "holds", "obs"]),
         **changes,
     }
 
 
 def detect(values, **options):
-    return call("detect", data=data(values), groups={}, covariates={}, options=options)
+    cells = dict.fromkeys(["sample_key", "cell_type_key", "min_cells"])
+    request = {"options": options, "containers": {}, "cells": cells, "own_design": None}
+    return call("detect", data=data(values), **request)
 
 
 @pytest.fixture
@@ -77,24 +83,13 @@ def test_the_two_sides_state_the_same_protocol():
     assert re.findall(r"^protocol <- (\d+)L$", source, re.MULTILINE) == [str(_r.PROTOCOL)]
 
 
-@pytest.mark.parametrize("phrase", _r._R_WORDS)
-def test_every_reworded_phrase_is_still_said(phrase):
-    paths = [path for path in Path(dodpy.__file__).parent.rglob("*.py") if path.name != "_r.py"]
-    sources = (re.sub(r'"\s*\n\s*f?"', "", path.read_text(encoding="utf-8")) for path in paths)
-    assert any(phrase in source for source in sources)
-
-
-def test_options_of_the_command_line_are_not_offered():
-    assert _r._in_r_words("Pass strand (--strand reverse).") == "Pass strand."
-
-
 def test_na_of_every_type_is_missing():
     for kind in ("integer", "logical"):
-        wire = from_r([1, NA_INTEGER]) | {"type": kind}
-        np.testing.assert_array_equal(_r.decode(wire), [1, np.nan])
-    assert _r.decode(from_r(["NA", None, "", "é"])).tolist() == ["NA", None, "", "é"]
+        sent = from_r([1, NA_INTEGER]) | {"type": kind}
+        np.testing.assert_array_equal(wire.decode(sent), [1, np.nan])
+    assert wire.decode(from_r(["NA", None, "", "é"])).tolist() == ["NA", None, "", "é"]
     with np.errstate(all="raise"):
-        assert np.isnan(_r.decode({"type": "double", "data": bytearray(NA_REAL)}) + 1).all()
+        assert np.isnan(wire.decode({"type": "double", "data": bytearray(NA_REAL)}) + 1).all()
 
 
 @pytest.mark.parametrize(
@@ -111,21 +106,21 @@ def test_na_of_every_type_is_missing():
     ],
 )
 def test_values_take_the_r_type_that_holds_them(value, kind, expected):
-    wire = _r.encode(value)
-    assert wire["type"] == kind
-    np.testing.assert_array_equal(to_r(wire), expected)
+    sent = wire.encode(value)
+    assert sent["type"] == kind
+    np.testing.assert_array_equal(to_r(sent), expected)
 
 
 def test_a_categorical_is_a_factor_with_codes_from_one():
-    wire = _r.encode(pd.Categorical(["a", None, "b"], ["b", "a"]))
-    assert (to_r(wire["codes"]).tolist(), to_r(wire["levels"])) == ([2, 0, 1], ["b", "a"])
+    sent = wire.encode(pd.Categorical(["a", None, "b"], ["b", "a"]))
+    assert (to_r(sent["codes"]).tolist(), to_r(sent["levels"])) == ([2, 0, 1], ["b", "a"])
 
 
 def test_long_vectors_go_in_pieces(monkeypatch):
-    monkeypatch.setattr(_r, "_PIECE", 4)
-    wire = _r.encode(np.arange(10.0))
-    assert len(wire["pieces"]) == 3
-    np.testing.assert_array_equal(to_r(wire), np.arange(10))
+    monkeypatch.setattr(wire, "_PIECE", 4)
+    sent = wire.encode(np.arange(10.0))
+    assert len(sent["pieces"]) == 3
+    np.testing.assert_array_equal(to_r(sent), np.arange(10))
 
 
 def test_detect_and_explain_equal_pythons_own(X):
@@ -134,7 +129,7 @@ def test_detect_and_explain_equal_pythons_own(X):
     np.testing.assert_allclose(found["table"]["score"], expected.table["score"], rtol=1e-10)
     np.testing.assert_array_equal(found["table"]["pvalue"], expected.table["pvalue"])
     assert found["delta_rows"].tolist() == list(range(1, 13))
-    genes = call("explain", stored=found["stored"], options={"sample": "s2"})["value"]
+    genes = call("explain", stored=found["stored"], sample="s2", options={"n_genes": 20.0})["value"]
     assert genes["gene"] == [f"g{j}" for j in expected.explain(2).index]
 
 
@@ -152,6 +147,40 @@ def test_errors_and_warnings_come_back_as_data(X):
     for reply in (detect(X.T, method="dod1"), call("scores", data=data(X.T), options={})):
         assert len(reply["warnings"]) == 1
         assert 'samples_in = "columns"' in reply["warnings"][0]
+
+
+def test_notes_cross_with_their_codes_and_levels(X):
+    notes = detect(X)["value"]["notes"]
+    assert [column[0] for column in notes.values()] == ["assay", "caution", "Said in R."]
+    assert notes["text"][1:] == dodpy.detect(X).notes
+
+
+@pytest.mark.parametrize("fault", [ValueError, np.linalg.LinAlgError, OSError])
+def test_a_fault_of_dodpy_is_not_bad_input(X, monkeypatch, fault):
+    monkeypatch.setattr(operations, "detect_cells", Mock(side_effect=fault("no")))
+    assert detect(X)["kind"] == ["python"]
+
+
+def test_a_file_that_cannot_be_written_is_bad_input(X, monkeypatch):
+    monkeypatch.setattr(dodpy.Result, "report", Mock(side_effect=PermissionError("a.html")))
+    reply = call("report", stored=detect(X)["value"]["stored"], path="a.html")
+    assert (reply["kind"], reply["error"]) == (["input"], ["a.html"])
+
+
+def test_keywords_take_the_type_of_their_annotation():
+    def function(*, rows: int | None = None, share: float = 0.5, names: tuple[str, ...] = ()): ...
+
+    sent = from_r({"rows": 3.0, "share": 1.0, "names": ["a", "b"]})
+    found = arguments.keywords_for(function, wire.decode(sent))
+    assert repr(found) == "{'rows': 3, 'share': 1.0, 'names': ('a', 'b')}"
+
+
+def test_the_timing_clocks_both_steps(X, monkeypatch):
+    for name in ("detect_cells", "dumps"):
+        monkeypatch.setattr(operations, name, getattr(operations, name))
+    last = r_wrapper.time_python_side()
+    detect(X)
+    assert all(last())
 
 
 def test_the_timing_says_when_r_is_missing(monkeypatch):

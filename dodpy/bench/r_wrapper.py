@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _r
 from .._notes import InputError
+from .._r import operations
 
 _TARGET = 0.3
 _REMEDY = "Install R and reticulate, then run in a clone of dodpy: R CMD INSTALL rwrapper"
@@ -49,7 +49,7 @@ def time_python_side() -> Callable[[], list[float]]:
 
     They are taken inside the call that R times, so a busy machine slows both alike.
     """
-    seconds = {"detect_within": 0.0, "dumps": 0.0}
+    seconds = {"detect_cells": 0.0, "dumps": 0.0}
 
     def clocked(name: str, work: Callable[..., Any]) -> Callable[..., Any]:
         def timed(*args: Any, **kwargs: Any) -> Any:
@@ -61,7 +61,7 @@ def time_python_side() -> Callable[[], list[float]]:
         return timed
 
     for name in seconds:
-        setattr(_r, name, clocked(name, getattr(_r, name)))
+        setattr(operations, name, clocked(name, getattr(operations, name)))
     return lambda: list(seconds.values())
 
 

@@ -55,13 +55,27 @@ as_scalar <- function(value, name) {
 }
 
 # Options are named in full, so that new ones can be added without changing what a call means.
-refuse_dots <- function(...) {
-  if (...length() > 0) {
-    named <- setdiff(names(substitute(list(...))), "")
-    known <- setdiff(names(formals(sys.function(-1))), "...")
-    fail(
-      if (length(named) > 0) paste("There is no argument", named[1]) else "Options must be named",
-      ". The arguments are: ", listing(known, 20), "."
-    )
+# Those in `.passed` are no arguments of the caller, and go on to Python.
+check_dots <- function(..., .passed = character()) {
+  given <- names(substitute(list(...)))[-1]
+  unknown <- setdiff(given, c(.passed, ""))
+  problem <- if (length(unknown) > 0) {
+    paste("There is no argument", unknown[1])
+  } else if (sum(nzchar(given)) < ...length()) {
+    "Options must be named"
+  } else if (anyDuplicated(given)) {
+    paste(given[duplicated(given)][1], "is given twice")
   }
+  if (!is.null(problem)) {
+    known <- setdiff(union(names(formals(sys.function(-1))), .passed), "...")
+    fail(problem, ". The arguments are: ", listing(known, 40), ".")
+  }
+}
+
+# An option that may have several values.
+as_plain <- function(value, name) {
+  if (length(value) <= 1 || !is.atomic(value) || anyNA(value)) {
+    return(as_scalar(value, name))
+  }
+  as.vector(value)
 }

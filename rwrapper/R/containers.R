@@ -1,44 +1,74 @@
 # What each class of input holds. A container is a list of its `values`, where its samples are
 # (`samples_in`, NULL if the class does not tell), and any of `samples` and `genes` (tables),
-# `holds` and `notes`.
+# `holds`, `design` and `notes`.
+
+with_assays <- c("SummarizedExperiment", "ExpressionSet", "tximport")
 
 container_kind <- function(x) {
-  for (kind in c("dod_data", "SummarizedExperiment", "ExpressionSet", "DGEList")) {
+  classes <- c("dod_data", "Seurat", "SummarizedExperiment", "ExpressionSet", "DGEList", "EList")
+  for (kind in classes) {
     if (methods::is(x, kind)) {
       return(kind)
     }
   }
-  "bare"
+  if (methods::is(x, "EListRaw")) "EList" else if (is_tximport(x)) "tximport" else "bare"
 }
 
-open_container <- function(x, assay = NULL) {
+# tximport gives its list no class.
+is_tximport <- function(x) {
+  is.list(x) && !is.data.frame(x) && all(c("counts", "countsFromAbundance") %in% names(x))
+}
+
+# `cells` tells that the columns are to be summed, for which raw counts are best.
+open_container <- function(x, assay = NULL, layer = NULL, cells = FALSE) {
   kind <- container_kind(x)
-  if (!is.null(assay) && !kind %in% c("SummarizedExperiment", "ExpressionSet")) {
-    fail("assay applies to a SummarizedExperiment or an ExpressionSet only. Leave it out.")
+  if (kind == "Seurat") {
+    return(open_seurat(x, assay, layer))
   }
+  assay <- one_assay(assay, layer, kind)
   switch(kind,
-    SummarizedExperiment = open_experiment(x, assay),
+    SummarizedExperiment = open_experiment(x, assay, cells),
     ExpressionSet = open_expression_set(x, assay),
     DGEList = list(
       values = x$counts, samples_in = "columns", samples = x$samples, genes = x$genes,
       holds = "counts"
     ),
-    dod_data = c(unclass(x), samples_in = "rows"),
+    EList = open_elist(x),
+    tximport = open_tximport(x, assay),
+    dod_data = list(
+      values = x$values, samples_in = "rows", samples = x[["samples"]], genes = x[["genes"]],
+      holds = x$holds, notes = reader_notes(x)
+    ),
     bare = list(values = x)
   )
 }
 
-open_experiment <- function(x, assay) {
+# Only Seurat has both assays and layers. Elsewhere, what Python calls a layer is an assay.
+one_assay <- function(assay, layer, kind) {
+  given <- Filter(Negate(is.null), list(assay = assay, layer = layer))
+  if (length(given) > 0 && !kind %in% with_assays) {
+    fail(names(given)[1], " chooses among several matrices, and x has only one. Leave it out.")
+  }
+  if (length(given) == 2) {
+    fail("assay and layer mean the same, except in a Seurat object. Give only one.")
+  }
+  if (is.null(assay)) layer else assay
+}
+
+open_experiment <- function(x, assay, cells) {
   names <- SummarizedExperiment::assayNames(x)
   if (is.null(names)) {
     names <- as.character(seq_along(SummarizedExperiment::assays(x, withDimnames = FALSE)))
   }
-  position <- choose_assay(assay, names)
+  position <- choose_assay(assay, names, if (cells) "counts")
+  deseq <- methods::is(x, "DESeqDataSet")
   list(
     values = SummarizedExperiment::assay(x, position),
     samples_in = "columns",
     samples = SummarizedExperiment::colData(x),
     genes = SummarizedExperiment::rowData(x),
+    holds = if (deseq && names[position] == "counts") "counts",
+    design = if (deseq) x@design,
     notes = assay_note(position, names)
   )
 }
@@ -55,16 +85,49 @@ open_expression_set <- function(x, assay) {
   )
 }
 
-choose_assay <- function(assay, names) {
-  if (length(names) == 0) {
-    fail("x has no assay. Give it a matrix of genes x samples.")
-  }
-  if (is.null(assay)) 1L else position_of(assay, names, "assay")
+open_elist <- function(x) {
+  list(
+    values = x[["E"]],
+    samples_in = "columns",
+    samples = x[["targets"]],
+    genes = x[["genes"]],
+    holds = if (methods::is(x, "EListRaw")) "intensities",
+    notes = if (!is.null(x[["weights"]])) note("weights", "The weights in x were not used.")
+  )
 }
 
-assay_note <- function(position, names) {
+open_tximport <- function(x, assay) {
+  names <- intersect(c("counts", "abundance"), names(x))
+  position <- choose_assay(assay, names)
+  list(
+    values = x[[names[position]]],
+    samples_in = "columns",
+    holds = if (position == 1) "counts",
+    notes = assay_note(position, names)
+  )
+}
+
+# What was said of the file no longer holds for a part of it, but its cautions still may.
+reader_notes <- function(x) {
+  notes <- notes_of(x)
+  as_read <- is.null(x$internal) || identical(x$internal$dim, dim(x$values))
+  lapply(notes, `[`, as_read | notes$level == "caution" | notes$code == "user")
+}
+
+choose_assay <- function(assay, names, preferred = NULL, what = "assay") {
+  if (length(names) == 0) {
+    fail("x has no ", what, ". Give it a matrix of genes x samples.")
+  }
+  if (is.null(assay)) {
+    return(c(match(intersect(preferred, names), names), 1L)[1])
+  }
+  position_of(assay, names, what)
+}
+
+assay_note <- function(position, names, what = "assay") {
   if (length(names) > 1) {
-    paste0("Used the assay ", names[position], "; the others are ", listing(names[-position]), ".")
+    others <- listing(names[-position])
+    note(what, "Used the ", what, " ", names[position], "; the others are ", others, ".")
   }
 }
 

@@ -1,11 +1,10 @@
-# Groups and covariates, in any form, as columns that follow the samples.
+# Groups, covariates and other labels, in any form, as columns that follow the samples.
 
-# A named list of numeric or character vectors, or factors.
+# A named list of numeric or character vectors, or factors. It has the attribute `by_name` if they
+# are columns of the samples' table.
 as_columns <- function(given, what, input) {
-  if (length(given) == 0) {
-    return(list())
-  }
-  columns <- if (names_columns(given, input)) {
+  by_name <- names_columns(given, input)
+  columns <- if (by_name) {
     table_columns(given, what, input)
   } else {
     lapply(split_columns(given, what), align, what, input)
@@ -13,7 +12,14 @@ as_columns <- function(given, what, input) {
   if (anyDuplicated(names(columns))) {
     fail(what, " names a column twice: ", listing(names(columns)), ".")
   }
-  lapply(columns, as_column, what, length(input$sample_names))
+  structure(lapply(columns, as_column, what, length(input$sample_names)), by_name = by_name)
+}
+
+# The vectors among `labels`, whose names and lengths tell which side of x has the samples.
+label_vectors <- function(labels) {
+  vectors <- unlist(unname(Map(split_columns, labels, names(labels))), recursive = FALSE)
+  # Distinct strings without names may be the names of columns.
+  Filter(function(v) !is.character(v) || !is.null(names(v)) || anyDuplicated(v) > 0, vectors)
 }
 
 names_columns <- function(given, input) {
@@ -32,8 +38,8 @@ table_columns <- function(wanted, what, input) {
   table <- input[["samples"]]
   if (is.null(table)) {
     fail(
-      what, " = ", dQuote(wanted, FALSE), " names a column, but x has no table of samples. With ",
-      "a matrix or data.frame, pass the labels themselves."
+      what, " = ", dQuote(wanted[1], FALSE), " names a column, but x has no table of samples. ",
+      "Give one as samples =, or pass the labels themselves."
     )
   }
   positions <- match_names(wanted, names(table))
@@ -49,7 +55,7 @@ table_columns <- function(wanted, what, input) {
 # A list of vectors, each carrying the row names of the table that it came from.
 split_columns <- function(given, what) {
   if (is.language(given) || is.function(given)) {
-    fail(what, " takes column names or values, not a formula or a function.")
+    fail(what, " takes column names or values, not a formula or a function. See design =.")
   }
   if (is.matrix(given)) {
     columns <- lapply(seq_len(ncol(given)), function(j) given[, j])
@@ -74,8 +80,7 @@ align <- function(values, what, input) {
     return(values)
   }
   positions <- match_names(input$sample_names, labels)
-  # model.matrix() and its kin number their rows.
-  if (all(is.na(positions)) && identical(labels, as.character(seq_along(labels)))) {
+  if (all(is.na(positions)) && is_numbering(labels)) {
     return(values)
   }
   check_labels(labels, positions, what, input$sample_names)
@@ -122,4 +127,21 @@ plain <- function(values) {
 
 columns_request <- function(columns) {
   lapply(columns, function(column) if (is.numeric(column)) column else as.character(column))
+}
+
+# Labels that have names of their own may have been meant to be matched by them.
+note_position <- function(input, vectors) {
+  named <- Filter(function(names) length(names) > 0 && !is_numbering(names), lapply(vectors, names))
+  if (input$named || length(named) == 0) {
+    return(input)
+  }
+  noting(input, "in_order", "x has no sample names, so the labels were taken in the order given.")
+}
+
+# dod_annotate() finds each cell's sample again by these columns, so vectors will not do.
+key_columns <- function(given, what, input) {
+  if (!is.character(given) || anyDuplicated(given) || !is.null(dim(given))) {
+    fail(what, " must name columns of the cells' table. With a matrix, give one as samples =.")
+  }
+  lapply(table_columns(given, what, input), as_column, what, length(input$sample_names))
 }

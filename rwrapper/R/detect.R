@@ -3,16 +3,32 @@
 #' Tests every sample against the others of its group, and tells which are outliers, how sure that
 #' is, and why. For the same seed the numbers equal those of Python's `dodpy.detect`.
 #'
-#' @param x A matrix, data.frame or sparse matrix with samples in rows; a `SummarizedExperiment`
-#'   (or a subclass), `ExpressionSet` or `DGEList`, each in its own orientation; or what
-#'   [dod_read()] returns. `NA` is a missing value.
-#' @param groups The conditions within which samples are replicates. Either names of columns in the
-#'   sample table of `x` (its `colData`, `pData` or `$samples`), or a vector or factor with a label
-#'   per sample, or a data.frame or list of those. Several are crossed. Names and row names are
-#'   matched to the sample names. A sample whose label is `NA` is `untested`.
+#' @param x A matrix, sparse matrix, data.frame or tibble (whose first column may name the rows);
+#'   a `SummarizedExperiment` (or a subclass, such as `DESeqDataSet` and `SingleCellExperiment`),
+#'   `Seurat` object, `ExpressionSet`, `DGEList`, `EList` or tximport's list, each in its own
+#'   orientation; or what [dod_read()] returns. `NA` is a missing value.
+#' @param groups The conditions within which samples are replicates. Either names of columns in
+#'   `samples` or in the sample table of `x` (its `colData`, `meta.data`, `pData`, `$samples` or
+#'   `$targets`), or a vector or factor with a label per sample, or a data.frame or list of those.
+#'   Several are crossed. Names and row names are matched to the sample names; if `x` has none,
+#'   labels go by position. A sample whose label is `NA` is `untested`.
 #' @param covariates Further effects to remove, such as batch or donor, in the same forms. Numeric
 #'   ones are fitted as numbers, all others as factors.
-#' @param ... Nothing: the arguments that follow must be named in full.
+#' @param ... Any other option of Python's `dodpy.detect`, named in full. One that gives labels
+#'   takes the forms of `covariates`.
+#' @param samples A data.frame with a row per sample, such as the `colData` made for DESeq2. It is
+#'   matched by its row names or by the column that has the sample names, and by position only if
+#'   there are none. If `x` has samples beyond those, they are left out with a caution.
+#' @param design In place of `groups` and `covariates`, a formula of columns such as
+#'   `~ batch + condition`. The last term gives the groups and the others are covariates; `a:b` and
+#'   `a * b` cross two columns. If none of the three is given, a `DESeqDataSet`'s own design is
+#'   used; `~ 1` turns that off.
+#' @param sample_key For single cells, the columns by whose combinations they are summed into
+#'   pseudobulk samples, which are then tested. Values that are not raw counts are averaged.
+#' @param cell_type_key With `sample_key`, a column within each of whose values the samples are
+#'   tested. The error rate holds across the types. `"ident"` is a `Seurat` object's active
+#'   identity.
+#' @param min_cells A pseudobulk sample of fewer cells (10) is `untested`.
 #' @param method `"dod"` or `"dog"`: the stepwise test, on distances or on inner products. `"dod1"`
 #'   to `"dod3"` and `"dog1"` to `"dog3"`: Algorithms 1 to 3 of Lee and Jeon (2025).
 #' @param alpha For the stepwise test, the chance of any false outlier in a clean cohort (0.05).
@@ -27,10 +43,14 @@
 #' @param seed A whole number, which gives the same result on every run and leaves R's random
 #'   numbers alone. By default it is drawn from them, so [set.seed()] works as usual.
 #' @param n_jobs The number of threads; by default, every core. It does not change the result.
-#' @param samples_in Whether a matrix or data.frame has its samples in `"rows"` (the default) or
-#'   `"columns"`.
-#' @param assay The name or position of the assay of a `SummarizedExperiment` or `ExpressionSet`.
-#'   By default the first, or `exprs`.
+#' @param samples_in Whether a matrix or data.frame has its samples in `"rows"` or `"columns"`. By
+#'   default that follows from the sample sheet, the labels or a column of genes, and is otherwise
+#'   `"rows"`.
+#' @param assay The name or position of the assay. By default the first (`counts`, with
+#'   `sample_key`), an `ExpressionSet`'s `exprs`, tximport's `counts`, or a `Seurat` object's
+#'   default assay (`RNA`, if that is `SCT` or `integrated`).
+#' @param layer The layer or slot of a `Seurat` assay: by default `counts`, or else `data`. One that
+#'   is split, as `counts.1` and `counts.2`, is joined. For other classes, the same as `assay`.
 #' @return A `dod_result`: a plain list that survives [saveRDS()], with [methods][dod_result] to
 #'   print, summarise and [plot][plot.dod_result] it.
 #'
@@ -38,7 +58,8 @@
 #'     It has `score`, `pvalue`, `outlier` (logical), `verdict` (a factor: `ok`, `suspect`,
 #'     `outlier`, `untested`), `distance_ratio` (the distance to its group over the typical one) and
 #'     `reason`; and where they apply `group`, `resembles` (a group that a flagged sample is closer
-#'     to than its own), `depth` and `missing`.
+#'     to than its own), `depth`, `n_cells` and `missing`. It is yours to sort or edit: plots,
+#'     explanations and annotations do not read it.
 #'   * `outliers`, `suspects`: names. A suspect deserves a look; do not drop it for that alone.
 #'   * `params`: the settings used, with `seed` and the score `threshold`.
 #'   * `notes`: plain sentences on every choice made for you.
@@ -53,25 +74,48 @@
 #' result <- dod_detect(x, groups = rep(c("control", "treated"), each = 10))
 #' result
 #' clean <- x[!result$table$outlier, ]
+#'
+#' # Genes in rows, with a table of the samples
+#' coldata <- data.frame(batch = gl(2, 1, 20), condition = gl(2, 10), row.names = rownames(x))
+#' dod_detect(t(x), samples = coldata, design = ~ batch + condition)$outliers
 #' @export
-dod_detect <- function(x, groups = NULL, covariates = NULL, ..., method = "dod", alpha = NULL,
-                       transform = "auto", scale = NULL, n_rotations = NULL, gap = NULL,
-                       block_size = NULL, seed = NULL, n_jobs = NULL, samples_in = NULL,
-                       assay = NULL) {
-  refuse_dots(...)
-  input <- as_input(x, samples_in, assay)
-  groups <- as_columns(groups, "groups", input)
-  covariates <- as_columns(covariates, "covariates", input)
-  options <- scalars(
-    method = method, alpha = alpha, transform = transform, scale = scale, n_rotations = n_rotations,
-    gap = gap, block_size = block_size, rng = as_seed(seed), n_jobs = n_jobs
+dod_detect <- function(x, groups = NULL, covariates = NULL, ..., samples = NULL, design = NULL,
+                       sample_key = NULL, cell_type_key = NULL, min_cells = NULL, method = "dod",
+                       alpha = NULL, transform = "auto", scale = NULL, n_rotations = NULL,
+                       gap = NULL, block_size = NULL, seed = NULL, n_jobs = NULL,
+                       samples_in = NULL, assay = NULL, layer = NULL) {
+  about <- unlist(call_python("detect_keywords"))
+  check_dots(..., .passed = setdiff(names(about), "rng"))
+  # The layer is chosen here, and the seed stands for rng.
+  arguments <- mget(setdiff(intersect(names(about), names(formals())), "layer"), environment())
+  given <- Filter(Negate(is.null), c(arguments, list(...), rng = as_seed(seed)))
+  labels <- Filter(length, given[about[names(given)] == "samples"])
+  keys <- Filter(length, list(sample_key = sample_key, cell_type_key = cell_type_key))
+
+  vectors <- label_vectors(c(labels, if (is.null(samples)) variables(design)))
+  clues <- list(sheet = as_sheet(samples), labels = vectors)
+  input <- as_input(x, samples_in, assay, layer, clues, cells = !is.null(keys$sample_key))
+  input <- with_variables(input, design)
+  input <- note_position(input, vectors)
+  input <- own_design(input, any(c("groups", "covariates") %in% names(labels), !is.null(design)))
+  labels <- Map(as_columns, labels, names(labels), MoreArgs = list(input))
+  keys <- Map(key_columns, keys, names(keys), MoreArgs = list(input))
+
+  others <- given[about[names(given)] != "samples"]
+  request <- detect_request(input, labels, keys, others, min_cells, clues$sheet, assay, layer)
+  reply <- do.call(call_python, c("detect", request))
+  groups <- c(labels$groups, table_list(input[["samples"]]))[reply$params$groups]
+  new_result(
+    reply,
+    if (length(keys) > 0) reply$samples else own_names(reply$samples, input$sample_names),
+    if (length(groups) == 1) levels(groups[[1]]),
+    if (length(keys) > 0) lapply(do.call(c, unname(keys)), \(key) id_text(key[reply$first_cells]))
   )
-  reply <- call_python(
-    "detect",
-    data = matrix_request(input), groups = columns_request(groups),
-    covariates = columns_request(covariates), options = options
-  )
-  new_result(reply, input$sample_names, if (length(groups) == 1) levels(groups[[1]]))
+}
+
+# The names as R had them, since in a C locale their UTF-8 spelling would not index x.
+own_names <- function(names, own) {
+  own[match_names(names, own)]
 }
 
 as_seed <- function(seed) {

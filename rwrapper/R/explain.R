@@ -3,7 +3,7 @@
 #' The result holds all that is needed, so this works after [readRDS()], without the data.
 #'
 #' @param result What [dod_detect()] returns.
-#' @param sample The name of a sample, or its position.
+#' @param sample The name of a sample, or its position in the input.
 #' @param n_genes How many genes, up to 100 (20 in a cohort of over 2,000 samples).
 #' @return A data.frame, strongest gene first: the `gene` (its position, if genes have no names);
 #'   `gene_name`, where the input had symbols; the `direction`, `"up"` or `"down"`; the `difference`
@@ -22,6 +22,10 @@ dod_explain <- function(result, sample, n_genes = 20) {
   if (missing(sample) || length(sample) != 1 || is.na(sample)) {
     fail("Name one sample to explain. The outliers are: ", listing(result$outliers), ".")
   }
-  options <- scalars(sample = names[position_of(sample, names, "sample")], n_genes = n_genes)
-  as_frame(call_python("explain", stored = result$internal$stored, options = options))
+  genes <- call_python(
+    "explain",
+    stored = result$internal$stored, sample = names[position_of(sample, names, "sample")],
+    options = scalars(n_genes = n_genes)
+  )
+  as_frame(genes)
 }

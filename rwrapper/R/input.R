@@ -1,20 +1,60 @@
 # Every container as one checked matrix.
 
-# The container, with plain `values` in their own orientation and the names of the samples.
-as_input <- function(x, samples_in = NULL, assay = NULL) {
-  input <- open_container(x, assay)
-  input$values <- as_values(input$values)
-  side <- orientation(input[["samples_in"]], samples_in, class(x)[1])
-  input$oriented <- !is.null(side)
-  input$transposed <- identical(side, "columns")
-  margin <- if (input$transposed) 2 else 1
-  input$named <- !is.null(dimnames(input$values)[[margin]])
-  input$sample_names <- check_sample_names(names_along(input$values, margin))
-  input$gene_names <- names_along(input$values, 3 - margin)
+# The container, with plain `values` in their own orientation and the names of the samples. `clues`
+# may hold the `sheet`, vectors of `labels`, and the `genes` of another matrix. Cells that are to be
+# summed need no names of their own.
+as_input <- function(x, samples_in = NULL, assay = NULL, layer = NULL, clues = list(),
+                     cells = FALSE) {
+  input <- open_container(x, assay, layer, cells)
+  input$samples_in <- orientation(input[["samples_in"]], samples_in, class(x)[1])
+  input <- if (is_frame(input$values)) orient_frame(input, clues) else orient(input, clues, cells)
+  input$margin <- if (identical(input[["samples_in"]], "columns")) 2 else 1
+  if (!is.null(clues$sheet)) {
+    input <- attach_sheet(input, clues$sheet)
+  }
+  input$named <- !is.null(dimnames(input$values)[[input$margin]])
+  input$sample_names <- names_along(input$values, input$margin)
+  if (!cells) {
+    check_sample_names(input$sample_names)
+  }
+  input$gene_names <- names_along(input$values, 3 - input$margin)
   input
 }
 
-matrix_request <- function(input) {
+orient <- function(input, clues, cells) {
+  input$values <- as_values(input$values, cells)
+  sides <- lapply(1:2, function(margin) dimnames(input$values)[[margin]])
+  follow_clues(input, sides, dim(input$values), clues)
+}
+
+orient_frame <- function(input, clues) {
+  input <- open_frame(input)
+  numbers <- names(Filter(is_number_column, input$columns))
+  clues$gene_column <- input$gene_column
+  sizes <- c(input$n_rows, length(numbers))
+  input <- follow_clues(input, list(input$row_names, numbers), sizes, clues)
+  if (identical(input[["samples_in"]], "columns")) {
+    labelled <- c(lapply(clues$labels, names), if (!is.null(clues$sheet)) sheet_keys(clues$sheet))
+    input <- set_annotations_aside(input, unlist(labelled))
+  }
+  input$values <- frame_values(input$columns, input$n_rows, input$row_names)
+  input
+}
+
+follow_clues <- function(input, sides, sizes, clues) {
+  found <- if (is.null(input[["samples_in"]])) infer_side(sides, sizes, clues)
+  if (is.null(found)) {
+    return(input)
+  }
+  input$samples_in <- found$side
+  if (found$side == "rows") {
+    return(input)
+  }
+  noting(input, "orientation", "The columns were taken as the samples, going by ", found$why, ".")
+}
+
+# `obs` has those of the samples' columns that Python is to look up by name.
+matrix_request <- function(input, obs = NULL) {
   values <- input$values
   sparse <- isS4(values)
   list(
@@ -22,13 +62,15 @@ matrix_request <- function(input) {
     rows = if (sparse) values@i,
     pointers = if (sparse) values@p,
     dim = dim(values),
-    transposed = input$transposed,
-    oriented = input$oriented,
+    transposed = input$margin == 2,
+    oriented = !is.null(input[["samples_in"]]),
+    named = input$named,
     samples = input$sample_names,
     genes = input$gene_names,
+    obs = obs,
     symbols = gene_symbols(input[["genes"]], length(input$gene_names)),
     holds = input$holds,
-    notes = input$notes
+    notes = join_notes(input$notes)
   )
 }
 
@@ -44,20 +86,24 @@ orientation <- function(own, given, class) {
 }
 
 # A base matrix of numbers, or a dgCMatrix.
-as_values <- function(x) {
+as_values <- function(x, cells = FALSE) {
   if (is.character(x) && is.null(dim(x))) {
     fail("x is text. If it is the path of a file, load it first: dod_read(x).")
   }
   if (length(dim(x)) != 2) {
     fail(
-      "x must be a matrix, data.frame, sparse matrix, SummarizedExperiment, ExpressionSet or ",
-      "DGEList, but its class is ", class(x)[1], "."
+      "x must be a matrix, a data.frame or one of the containers in ?dod_detect, but its class ",
+      "is ", class(x)[1], "."
     )
   }
   if (methods::is(x, "sparseMatrix")) {
     return(Reduce(methods::as, c("dMatrix", "generalMatrix", "CsparseMatrix"), x))
   }
-  x <- if (is.data.frame(x) || methods::is(x, "DataFrame")) frame_values(x) else dense_values(x)
+  # Cells on disk, as in a DelayedArray, might not fit in memory as a dense matrix.
+  if (cells && isS4(x) && methods::canCoerce(x, "dgCMatrix")) {
+    return(methods::as(x, "dgCMatrix"))
+  }
+  x <- dense_values(x)
   if (!is_numbers(x)) {
     fail("x must hold numbers, but its values are of type ", typeof(x), ". Convert them first.")
   }
@@ -71,21 +117,6 @@ dense_values <- function(x) {
       "). Pass its matrix of values."
     )
   })
-}
-
-frame_values <- function(frame) {
-  columns <- as.list(frame)
-  usable <- vapply(columns, function(column) is_numbers(column) && is.null(dim(column)), NA)
-  if (!all(usable)) {
-    fail(
-      "x must hold numbers only, but found something else in ", counted(sum(!usable), "column"),
-      ": ", listing(names(frame)[!usable]), ". Drop them, make names the row names, or pass ",
-      "labels as groups =."
-    )
-  }
-  automatic <- is.data.frame(frame) && .row_names_info(frame) <= 0
-  values <- as.double(unlist(lapply(columns, as.double), use.names = FALSE))
-  array(values, dim(frame), list(if (!automatic) rownames(frame), names(frame)))
 }
 
 is_numbers <- function(values) {
@@ -110,7 +141,6 @@ check_sample_names <- function(names) {
       ". Rename them with make.unique(), or check samples_in if they are genes."
     )
   }
-  names
 }
 
 gene_symbols <- function(genes, n_genes) {

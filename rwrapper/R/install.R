@@ -7,6 +7,9 @@
 #' `reticulate::virtualenv_remove("r-dodpy")` removes it. A Python that you choose yourself, by
 #' `RETICULATE_PYTHON` or [reticulate::use_python()], comes first and needs its own dodpy.
 #'
+#' Python 3.12 needs reticulate 1.33, and Python 3.13 needs 1.40. A Python that the installed
+#' reticulate cannot start is passed over, or refused with what mends it.
+#'
 #' @param source Where dodpy is: the folder of a clone, a wheel or source archive, or a git URL
 #'   (`https://`, `ssh://`, `file://` or `git@host:path`, with `@tag` at the end for a given
 #'   version). dodpy is on no package index, and is never looked up by name.
@@ -24,6 +27,7 @@ dod_install <- function(source, python = NULL) {
   requirement <- as_requirement(if (!missing(source)) source)
   target <- environment_python()
   if (is.null(python) && is_suitable(target, "pip")) {
+    check_pair(target)
     pip_install(target, requirement)
     # pip keeps what is installed if the new code has the same version number.
     pip_install(target, c("--force-reinstall", "--no-deps", requirement))
@@ -81,8 +85,8 @@ base_python <- function(python) {
     check_string(python, "python", "the path of a Python")
   }
   candidates <- if (is.null(python)) c("python3", "python", paste0("python3.", 20:10)) else python
-  found <- Find(function(candidate) is_suitable(candidate, "ensurepip"), path.expand(candidates))
-  if (is.null(found)) {
+  found <- Filter(function(candidate) is_suitable(candidate, "ensurepip"), path.expand(candidates))
+  if (length(found) == 0) {
     fail(
       if (is.null(python)) "No Python on the PATH is" else paste(python, "is not"),
       " a Python 3.10 or later that can make environments. Install one (on Debian and Ubuntu, ",
@@ -90,7 +94,37 @@ base_python <- function(python) {
       kind = "setup"
     )
   }
-  found
+  startable <- Find(function(candidate) is.null(pair_problem(candidate)), found)
+  if (is.null(startable)) check_pair(found[1]) else startable
+}
+
+# The oldest reticulate that starts each Python, and later ones.
+oldest_reticulate <- c("3.12" = "1.33", "3.13" = "1.40")
+
+check_pair <- function(python) {
+  problem <- pair_problem(python)
+  if (!is.null(problem)) {
+    fail(problem, kind = "setup")
+  }
+}
+
+# Why this reticulate cannot start `python` and what mends it, or NULL.
+pair_problem <- function(python, reticulate = getNamespaceVersion("reticulate")) {
+  code <- "import sys; print(*sys.version_info[:2], sep='.')"
+  said <- tryCatch(run_python(python, c("-I", "-c", code))$stdout, error = \(error) "")
+  version <- numeric_version(trimws(said), strict = FALSE)
+  pythons <- numeric_version(names(oldest_reticulate))
+  too_new <- pythons[numeric_version(oldest_reticulate) > reticulate]
+  if (is.na(version) || !any(version >= too_new)) {
+    return(NULL)
+  }
+  paste0(
+    python, " is Python ", version, ", which needs reticulate ",
+    oldest_reticulate[[max(which(version >= pythons))]], " or later, and this R has ", reticulate,
+    ". Update it and restart R:\n  install.packages(\"reticulate\")\n",
+    "Or use a Python from 3.10 and before ", min(too_new), ":\n",
+    "  dodr::dod_install(\"path/to/dodpy\", python = \"path/to/python3.11\")"
+  )
 }
 
 is_suitable <- function(python, module) {

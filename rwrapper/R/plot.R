@@ -97,12 +97,13 @@ plot_null <- function(result, given) {
     fail(result$params$method, " makes no rotations, so it has no null. Plot the scores instead.")
   }
   table <- result$table
+  pooled <- result$internal$method$procedure == "pooled"
   bars <- graphics::hist(null, 30, plot = FALSE)
   open_plot(
     given,
     xlim = padded(c(null, table$score)), ylim = c(0, max(bars$density)), yaxt = "n",
     xlab = "Score (bars: rotated data; points: samples)",
-    ylab = if (endsWith(result$params$method, "2")) "All null scores" else "Largest null scores"
+    ylab = if (pooled) "All null scores" else "Largest null scores"
   )
   graphics::plot(bars, freq = FALSE, col = "grey85", border = NA, add = TRUE)
   graphics::abline(v = result$params$threshold, lty = 2, col = "grey40")

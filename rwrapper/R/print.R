@@ -1,7 +1,7 @@
 #' Print, summarise or tabulate a result
 #'
-#' `print()` shows the flagged samples and the notes, and `summary()` counts the verdicts by group.
-#' None of these needs Python.
+#' `print()` shows the flagged samples, then the cautions, which bear on how far to trust them, and
+#' then the other notes. `summary()` counts the verdicts by group. None of these needs Python.
 #'
 #' @param x,object What [dod_detect()] returns.
 #' @param row.names,optional,... Ignored.
@@ -23,7 +23,7 @@ NULL
 #' @export
 print.dod_result <- function(x, ...) {
   result <- as_result(x)
-  writeLines(c(headline(result), flagged_lines(result$table), note_lines(result$notes)))
+  writeLines(c(headline(result), flagged_lines(result$table), note_lines(notes_of(result))))
   invisible(x)
 }
 
@@ -62,7 +62,8 @@ print.summary.dod_result <- function(x, ...) {
 as.data.frame.dod_result <- function(x,
                                      row.names = NULL, # nolint: object_name_linter.
                                      optional = FALSE, ...) {
-  table <- as_result(x)$table
+  check_result(x)
+  table <- x$table
   as_frame(c(list(sample = rownames(table)), table))
 }
 
@@ -97,5 +98,9 @@ hanging_lines <- function(start, text) {
 }
 
 note_lines <- function(notes) {
-  c("Notes:", strwrap(paste("-", notes), getOption("width"), exdent = 2))
+  section <- function(title, texts) {
+    if (length(texts) > 0) c(title, strwrap(paste("-", texts), getOption("width"), exdent = 2))
+  }
+  cautions <- notes$level == "caution"
+  c(section("Cautions:", notes$text[cautions]), section("Notes:", notes$text[!cautions]))
 }

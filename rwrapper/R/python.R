@@ -1,7 +1,7 @@
 # Finding dodpy, and the one call into it.
 
-# It equals PROTOCOL in dodpy/_r.py.
-protocol <- 1L
+# It equals PROTOCOL in dodpy/_r/__init__.py.
+protocol <- 2L
 environment_name <- "r-dodpy"
 session <- new.env(parent = emptyenv())
 
@@ -50,6 +50,10 @@ environment_python <- function() {
 }
 
 fail_to_import <- function(error) {
+  chosen <- Sys.getenv("RETICULATE_PYTHON")
+  if (!reticulate::py_available()) {
+    check_pair(if (nzchar(chosen)) chosen else environment_python())
+  }
   reason <- trimws(strsplit(conditionMessage(error), "\n", fixed = TRUE)[[1]][1])
   problem <- if (reticulate::py_available()) {
     paste0("dodpy cannot be loaded in the Python at ", reticulate::py_config()$python)

@@ -4,10 +4,10 @@
 #' `.h5ad` (its `X`), featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series matrix, GCT
 #' or MaxQuant's proteinGroups.
 #'
-#' @inheritParams dod_detect
 #' @param path A file, a folder of per-sample files, or several files with the same genes.
-#' @param samples A sample sheet, as a path or a data.frame. It is matched by name and must have a
-#'   row for every sample.
+#' @param samples A sample sheet, as a path or a data.frame. It is matched by name. If the file has
+#'   samples beyond its rows, they are left out with a caution.
+#' @param ... Any other keyword of Python's `dodpy.read`, named in full.
 #' @param samples_in Whether the file has its samples in `"rows"` or `"columns"`. By default this
 #'   is told from the format, the sheet, the names and the shape.
 #' @param sample_column The sheet's column of sample names. By default, the one that matches.
@@ -23,7 +23,7 @@
 #'   * `genes`: a data.frame of the file's annotations, a row for each column of `values`.
 #'   * `holds`: `"counts"` or `"intensities"` where the format tells, and otherwise `NULL`.
 #'   * `notes`: a sentence on each choice made.
-#'   * `format_version`.
+#'   * `format_version` and `internal`.
 #' @inherit dodr-package references
 #' @examplesIf reticulate::py_module_available("dodpy")
 #' set.seed(1)
@@ -38,7 +38,7 @@
 #' @export
 dod_read <- function(path, samples = NULL, ..., samples_in = NULL, sample_column = NULL,
                      encoding = NULL, decimal = NULL, worksheet = NULL, strand = "auto") {
-  refuse_dots(...)
+  check_dots(..., .passed = if (...length() > 0) call_python("read_keywords"))
   if (!is.character(path) || anyNA(path)) {
     fail("path must be the names of files, or of a folder.")
   }
@@ -46,6 +46,7 @@ dod_read <- function(path, samples = NULL, ..., samples_in = NULL, sample_column
     samples_in = samples_in, sample_column = sample_column, encoding = encoding, decimal = decimal,
     worksheet = worksheet, strand = strand
   )
+  options <- c(options, Map(as_plain, list(...), names(list(...))))
   reply <- call_python(
     "read",
     paths = expand_home(path), sheet = sheet_request(samples), options = options
@@ -55,8 +56,9 @@ dod_read <- function(path, samples = NULL, ..., samples_in = NULL, sample_column
     samples = restore_factors(as_frame(reply$samples, reply$sample_names), samples),
     genes = as_frame(reply$genes, make.unique(reply$gene_names)),
     holds = reply$holds,
-    notes = reply$notes,
-    format_version = 1L
+    notes = reply$notes$text,
+    format_version = 1L,
+    internal = list(notes = reply$notes, dim = reply$values$dim)
   )
   structure(data, class = "dod_data")
 }
@@ -66,7 +68,7 @@ print.dod_data <- function(x, ...) {
   writeLines(c(
     paste(counted(nrow(x$values), "sample"), "x", counted(ncol(x$values), "gene")),
     strwrap(paste("Sample columns:", listing(names(x$samples), 20)), exdent = 2),
-    note_lines(x$notes)
+    note_lines(reader_notes(x))
   ))
   invisible(x)
 }

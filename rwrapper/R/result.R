@@ -1,13 +1,15 @@
 # The result object. Every past format must keep opening: convert old ones in as_result().
 
-result_format <- 1L
+result_format <- 2L
 verdicts <- c("ok", "suspect", "outlier", "untested")
 
-new_result <- function(reply, samples, group_levels) {
+# `keys` are, for pseudobulk samples, the values of the cells' columns that made each.
+new_result <- function(reply, samples, group_levels, keys = NULL) {
   table <- result_table(reply$table, samples, group_levels)
   params <- reply$params
   names(params)[names(params) == "rng"] <- "seed"
   internal <- list(
+    table = table, notes = reply$notes, method = reply$method, keys = keys,
     pca = as_r_matrix(reply$pca), pca_shares = reply$pca_shares, delta = as_r_matrix(reply$delta),
     delta_rows = reply$delta_rows, null = reply$null, stored = reply$stored
   )
@@ -16,7 +18,7 @@ new_result <- function(reply, samples, group_levels) {
     outliers = samples[table$outlier],
     suspects = samples[table$verdict == "suspect"],
     params = params,
-    notes = reply$notes,
+    notes = reply$notes$text,
     format_version = result_format,
     internal = internal
   )
@@ -25,16 +27,16 @@ new_result <- function(reply, samples, group_levels) {
 
 result_table <- function(columns, samples, group_levels) {
   columns$verdict <- factor(columns$verdict, verdicts)
-  if (!is.null(columns$group)) {
+  if (!is.null(columns[["group"]])) {
     found <- setdiff(columns$group, "")
     levels <- union(intersect(as_utf8(group_levels), found), found)
     columns$group <- factor(columns$group, levels)
-    columns$resembles <- factor(columns$resembles, levels)
+    columns$resembles <- factor(columns$resembles, union(levels, setdiff(columns$resembles, "")))
   }
   as_frame(columns, samples)
 }
 
-as_result <- function(result) {
+check_result <- function(result) {
   if (!inherits(result, "dod_result")) {
     fail("result must be what dod_detect() returns, but its class is ", class(result)[1], ".")
   }
@@ -44,6 +46,16 @@ as_result <- function(result) {
       result_format, ". Update dodr."
     )
   }
+}
+
+# The result as it was found. `$table` is the user's to sort and edit, so it is put back from the
+# copy whose rows follow the arrays.
+as_result <- function(result) {
+  check_result(result)
+  if (result$format_version == 1) {
+    result <- from_format_1(result)
+  }
+  result$table <- result$internal$table
   result
 }
 

@@ -5,6 +5,7 @@
 #'
 #' @inheritParams dod_detect
 #' @param x Anything that [dod_detect()] takes, without missing values; or a [dist] object.
+#' @param ... Nothing: the arguments that follow must be named in full.
 #' @param statistic `"dod"` compares the samples' distances, `"dog"` their inner products.
 #' @param metric For `"dod"`: the name of a distance in SciPy's `pdist`, such as `"cityblock"` or
 #'   `"correlation"`; or `"precomputed"` if `x` holds the distances, as a `dist` object does.
@@ -18,8 +19,8 @@
 #' which.max(dod_scores(dist(x, "manhattan")))
 #' @export
 dod_scores <- function(x, ..., statistic = "dod", metric = "euclidean", samples_in = NULL,
-                       assay = NULL) {
-  refuse_dots(...)
+                       assay = NULL, layer = NULL) {
+  check_dots(...)
   if (inherits(x, "dist")) {
     if (!missing(metric) && !identical(metric, "precomputed")) {
       fail("x already holds distances. Leave out metric.")
@@ -27,7 +28,7 @@ dod_scores <- function(x, ..., statistic = "dod", metric = "euclidean", samples_
     x <- as.matrix(x)
     metric <- "precomputed"
   }
-  input <- as_input(x, samples_in, assay)
+  input <- as_input(x, samples_in, assay, layer)
   options <- scalars(statistic = statistic, metric = metric)
   scores <- call_python("scores", data = matrix_request(input), options = options)
   structure(scores, names = input$sample_names)

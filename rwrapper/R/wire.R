@@ -1,5 +1,5 @@
-# R values as raw bytes and back; dodpy/_r.py is the other half. reticulate's own conversions lose
-# NA, and in version 1.28 fail with NumPy 2.
+# R values as raw bytes and back; dodpy/_r/wire.py is the other half. reticulate's own conversions
+# lose NA, and in version 1.28 fail with NumPy 2.
 
 encode <- function(value) {
   if (is.null(value)) {

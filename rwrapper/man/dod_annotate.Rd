@@ -7,21 +7,23 @@
 dod_annotate(x, result, key_added = "dod")
 }
 \arguments{
-\item{x}{A \code{SummarizedExperiment} (or a subclass), \code{ExpressionSet} or \code{DGEList}, or what
-\code{\link[=dod_read]{dod_read()}} returns.}
+\item{x}{A \code{SummarizedExperiment} (or a subclass), \code{Seurat} object, \code{ExpressionSet}, \code{DGEList} or
+\code{EList}, or what \code{\link[=dod_read]{dod_read()}} returns.}
 
 \item{result}{What \code{\link[=dod_detect]{dod_detect()}} returns.}
 
 \item{key_added}{The prefix of the new columns.}
 }
 \value{
-A copy of \code{x} whose \code{colData}, \code{pData} or \verb{$samples} has the columns \code{dod_score},
-\code{dod_pvalue}, \code{dod_outlier} and \code{dod_verdict}. A \code{SummarizedExperiment} also keeps the whole
-result as \code{metadata(x)$dod}.
+A copy of \code{x} whose \code{colData}, \code{meta.data}, \code{pData}, \verb{$samples} or \verb{$targets} has the
+columns \code{dod_score}, \code{dod_pvalue}, \code{dod_outlier} and \code{dod_verdict}; and \code{dod_cause} and
+\code{dod_weight} where the result has them. A \code{SummarizedExperiment} also keeps the whole result as
+\code{metadata(x)$dod}, and a \code{Seurat} object as \code{Misc(x, "dod")}.
 }
 \description{
 Samples are matched by name, so \code{x} may have been reordered or subset since the test. A sample
-that the result lacks is \code{untested}.
+that the result lacks is \code{untested}. After a test with \code{sample_key}, each cell gets the values of
+its sample, found by the same columns.
 }
 \examples{
 \dontshow{if (requireNamespace("SummarizedExperiment") && reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

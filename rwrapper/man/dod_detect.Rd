@@ -9,6 +9,11 @@ dod_detect(
   groups = NULL,
   covariates = NULL,
   ...,
+  samples = NULL,
+  design = NULL,
+  sample_key = NULL,
+  cell_type_key = NULL,
+  min_cells = NULL,
   method = "dod",
   alpha = NULL,
   transform = "auto",
@@ -19,23 +24,45 @@ dod_detect(
   seed = NULL,
   n_jobs = NULL,
   samples_in = NULL,
-  assay = NULL
+  assay = NULL,
+  layer = NULL
 )
 }
 \arguments{
-\item{x}{A matrix, data.frame or sparse matrix with samples in rows; a \code{SummarizedExperiment}
-(or a subclass), \code{ExpressionSet} or \code{DGEList}, each in its own orientation; or what
-\code{\link[=dod_read]{dod_read()}} returns. \code{NA} is a missing value.}
+\item{x}{A matrix, sparse matrix, data.frame or tibble (whose first column may name the rows);
+a \code{SummarizedExperiment} (or a subclass, such as \code{DESeqDataSet} and \code{SingleCellExperiment}),
+\code{Seurat} object, \code{ExpressionSet}, \code{DGEList}, \code{EList} or tximport's list, each in its own
+orientation; or what \code{\link[=dod_read]{dod_read()}} returns. \code{NA} is a missing value.}
 
-\item{groups}{The conditions within which samples are replicates. Either names of columns in the
-sample table of \code{x} (its \code{colData}, \code{pData} or \verb{$samples}), or a vector or factor with a label
-per sample, or a data.frame or list of those. Several are crossed. Names and row names are
-matched to the sample names. A sample whose label is \code{NA} is \code{untested}.}
+\item{groups}{The conditions within which samples are replicates. Either names of columns in
+\code{samples} or in the sample table of \code{x} (its \code{colData}, \code{meta.data}, \code{pData}, \verb{$samples} or
+\verb{$targets}), or a vector or factor with a label per sample, or a data.frame or list of those.
+Several are crossed. Names and row names are matched to the sample names; if \code{x} has none,
+labels go by position. A sample whose label is \code{NA} is \code{untested}.}
 
 \item{covariates}{Further effects to remove, such as batch or donor, in the same forms. Numeric
 ones are fitted as numbers, all others as factors.}
 
-\item{...}{Nothing: the arguments that follow must be named in full.}
+\item{...}{Any other option of Python's \code{dodpy.detect}, named in full. One that gives labels
+takes the forms of \code{covariates}.}
+
+\item{samples}{A data.frame with a row per sample, such as the \code{colData} made for DESeq2. It is
+matched by its row names or by the column that has the sample names, and by position only if
+there are none. If \code{x} has samples beyond those, they are left out with a caution.}
+
+\item{design}{In place of \code{groups} and \code{covariates}, a formula of columns such as
+\code{~ batch + condition}. The last term gives the groups and the others are covariates; \code{a:b} and
+\code{a * b} cross two columns. If none of the three is given, a \code{DESeqDataSet}'s own design is
+used; \code{~ 1} turns that off.}
+
+\item{sample_key}{For single cells, the columns by whose combinations they are summed into
+pseudobulk samples, which are then tested. Values that are not raw counts are averaged.}
+
+\item{cell_type_key}{With \code{sample_key}, a column within each of whose values the samples are
+tested. The error rate holds across the types. \code{"ident"} is a \code{Seurat} object's active
+identity.}
+
+\item{min_cells}{A pseudobulk sample of fewer cells (10) is \code{untested}.}
 
 \item{method}{\code{"dod"} or \code{"dog"}: the stepwise test, on distances or on inner products. \code{"dod1"}
 to \code{"dod3"} and \code{"dog1"} to \code{"dog3"}: Algorithms 1 to 3 of Lee and Jeon (2025).}
@@ -60,11 +87,16 @@ numbers alone. By default it is drawn from them, so \code{\link[=set.seed]{set.s
 
 \item{n_jobs}{The number of threads; by default, every core. It does not change the result.}
 
-\item{samples_in}{Whether a matrix or data.frame has its samples in \code{"rows"} (the default) or
-\code{"columns"}.}
+\item{samples_in}{Whether a matrix or data.frame has its samples in \code{"rows"} or \code{"columns"}. By
+default that follows from the sample sheet, the labels or a column of genes, and is otherwise
+\code{"rows"}.}
 
-\item{assay}{The name or position of the assay of a \code{SummarizedExperiment} or \code{ExpressionSet}.
-By default the first, or \code{exprs}.}
+\item{assay}{The name or position of the assay. By default the first (\code{counts}, with
+\code{sample_key}), an \code{ExpressionSet}'s \code{exprs}, tximport's \code{counts}, or a \code{Seurat} object's
+default assay (\code{RNA}, if that is \code{SCT} or \code{integrated}).}
+
+\item{layer}{The layer or slot of a \code{Seurat} assay: by default \code{counts}, or else \code{data}. One that
+is split, as \code{counts.1} and \code{counts.2}, is joined. For other classes, the same as \code{assay}.}
 }
 \value{
 A \code{dod_result}: a plain list that survives \code{\link[=saveRDS]{saveRDS()}}, with \link[=dod_result]{methods} to
@@ -74,7 +106,8 @@ print, summarise and \link[=plot.dod_result]{plot} it.
 It has \code{score}, \code{pvalue}, \code{outlier} (logical), \code{verdict} (a factor: \code{ok}, \code{suspect},
 \code{outlier}, \code{untested}), \code{distance_ratio} (the distance to its group over the typical one) and
 \code{reason}; and where they apply \code{group}, \code{resembles} (a group that a flagged sample is closer
-to than its own), \code{depth} and \code{missing}.
+to than its own), \code{depth}, \code{n_cells} and \code{missing}. It is yours to sort or edit: plots,
+explanations and annotations do not read it.
 \item \code{outliers}, \code{suspects}: names. A suspect deserves a look; do not drop it for that alone.
 \item \code{params}: the settings used, with \code{seed} and the score \code{threshold}.
 \item \code{notes}: plain sentences on every choice made for you.
@@ -94,6 +127,10 @@ x["s7", 1:100] <- x["s7", 1:100] + 3
 result <- dod_detect(x, groups = rep(c("control", "treated"), each = 10))
 result
 clean <- x[!result$table$outlier, ]
+
+# Genes in rows, with a table of the samples
+coldata <- data.frame(batch = gl(2, 1, 20), condition = gl(2, 10), row.names = rownames(x))
+dod_detect(t(x), samples = coldata, design = ~ batch + condition)$outliers
 \dontshow{\}) # examplesIf}
 }
 \references{

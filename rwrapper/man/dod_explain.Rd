@@ -9,7 +9,7 @@ dod_explain(result, sample, n_genes = 20)
 \arguments{
 \item{result}{What \code{\link[=dod_detect]{dod_detect()}} returns.}
 
-\item{sample}{The name of a sample, or its position.}
+\item{sample}{The name of a sample, or its position in the input.}
 
 \item{n_genes}{How many genes, up to 100 (20 in a cohort of over 2,000 samples).}
 }

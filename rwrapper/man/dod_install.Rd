@@ -26,6 +26,9 @@ session finds by itself. Run it again to update.
 The environment is made in \code{\link[reticulate:virtualenv-tools]{reticulate::virtualenv_root()}}, and
 \code{reticulate::virtualenv_remove("r-dodpy")} removes it. A Python that you choose yourself, by
 \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}, comes first and needs its own dodpy.
+
+Python 3.12 needs reticulate 1.33, and Python 3.13 needs 1.40. A Python that the installed
+reticulate cannot start is passed over, or refused with what mends it.
 }
 \examples{
 \dontrun{

@@ -19,10 +19,10 @@ dod_read(
 \arguments{
 \item{path}{A file, a folder of per-sample files, or several files with the same genes.}
 
-\item{samples}{A sample sheet, as a path or a data.frame. It is matched by name and must have a
-row for every sample.}
+\item{samples}{A sample sheet, as a path or a data.frame. It is matched by name. If the file has
+samples beyond its rows, they are left out with a caution.}
 
-\item{...}{Nothing: the arguments that follow must be named in full.}
+\item{...}{Any other keyword of Python's \code{dodpy.read}, named in full.}
 
 \item{samples_in}{Whether the file has its samples in \code{"rows"} or \code{"columns"}. By default this
 is told from the format, the sheet, the names and the shape.}
@@ -46,7 +46,7 @@ A \code{dod_data}, which \code{\link[=dod_detect]{dod_detect()}} takes: a plain 
 \item \code{genes}: a data.frame of the file's annotations, a row for each column of \code{values}.
 \item \code{holds}: \code{"counts"} or \code{"intensities"} where the format tells, and otherwise \code{NULL}.
 \item \code{notes}: a sentence on each choice made.
-\item \code{format_version}.
+\item \code{format_version} and \code{internal}.
 }
 }
 \description{

@@ -10,7 +10,8 @@ dod_scores(
   statistic = "dod",
   metric = "euclidean",
   samples_in = NULL,
-  assay = NULL
+  assay = NULL,
+  layer = NULL
 )
 }
 \arguments{
@@ -23,11 +24,16 @@ dod_scores(
 \item{metric}{For \code{"dod"}: the name of a distance in SciPy's \code{pdist}, such as \code{"cityblock"} or
 \code{"correlation"}; or \code{"precomputed"} if \code{x} holds the distances, as a \code{dist} object does.}
 
-\item{samples_in}{Whether a matrix or data.frame has its samples in \code{"rows"} (the default) or
-\code{"columns"}.}
+\item{samples_in}{Whether a matrix or data.frame has its samples in \code{"rows"} or \code{"columns"}. By
+default that follows from the sample sheet, the labels or a column of genes, and is otherwise
+\code{"rows"}.}
 
-\item{assay}{The name or position of the assay of a \code{SummarizedExperiment} or \code{ExpressionSet}.
-By default the first, or \code{exprs}.}
+\item{assay}{The name or position of the assay. By default the first (\code{counts}, with
+\code{sample_key}), an \code{ExpressionSet}'s \code{exprs}, tximport's \code{counts}, or a \code{Seurat} object's
+default assay (\code{RNA}, if that is \code{SCT} or \code{integrated}).}
+
+\item{layer}{The layer or slot of a \code{Seurat} assay: by default \code{counts}, or else \code{data}. One that
+is split, as \code{counts.1} and \code{counts.2}, is joined. For other classes, the same as \code{assay}.}
 }
 \value{
 A numeric vector, named by sample (or by position).

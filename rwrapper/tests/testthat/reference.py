@@ -1,9 +1,15 @@
 """dodpy called as a Python user would, on values that bypass the wrapper."""
 
+import contextlib
+import inspect
+from collections.abc import Iterator
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 
 import dodpy
+from dodpy._options import OPTIONS, Option
 
 
 def _frame(path: str, n: int) -> pd.DataFrame:
@@ -22,3 +28,43 @@ def detect(path: str, n: int, **options: object) -> dict:
 
 def scores(path: str, n: int, **options: object) -> list:
     return dodpy.scores(_frame(path, n), **options).tolist()
+
+
+def cells(path: str, n: int, obs: dict, **options: object) -> dict:
+    import anndata
+
+    adata = anndata.AnnData(_frame(path, n).to_numpy(), pd.DataFrame(obs).rename(index=str))
+    dodpy.tl.dod(adata, **options)
+    return {"table": dodpy.tl.result(adata).table.reset_index().to_dict("list")}
+
+
+def defaults() -> dict:
+    """Each function's defaults by keyword, under the name of its R function."""
+    functions = {
+        "dod_detect": dodpy.detect,
+        "dod_read": dodpy.read,
+        "dod_scores": dodpy.scores,
+        "dod_explain": dodpy.Result.explain,
+    }
+    return {
+        name: {
+            key: parameter.default
+            for key, parameter in inspect.signature(function).parameters.items()
+            if parameter.default is not parameter.empty
+        }
+        for name, function in functions.items()
+    }
+
+
+@contextlib.contextmanager
+def further_options() -> Iterator[dict]:
+    """Declare two options as a later dodpy might, and catch what reaches `detect` for them."""
+    added = {"donor": Option(None, "", "", about="samples"), "depth": Option(None, "", "", int)}
+    caught: dict = {}
+
+    def catch(matrix: object, **options: object) -> dodpy.Result:
+        caught.update({name: repr(options.pop(name)) for name in added if name in options})
+        return dodpy.detect(matrix, **options)
+
+    with mock.patch.dict(OPTIONS, added), mock.patch("dodpy.tl._dod.detect", catch):
+        yield caught

@@ -44,6 +44,7 @@ test_that("a SummarizedExperiment gives its assay, colData and symbols", {
   SummarizedExperiment::rowData(se)$SYMBOL <- c("TP53", rep(NA, 299))
   expect_as_matrix(se)
   expect_equal(dod_scores(se, assay = "log"), dod_scores(example_values()))
+  expect_equal(dod_scores(se, layer = "log"), dod_scores(example_values()))
   expect_equal(dod_scores(se, assay = 2), dod_scores(example_values()))
   result <- detect(se, groups = "condition")
   expect_identical(result$params$groups, "condition")
@@ -79,6 +80,27 @@ test_that("a DGEList is read and annotated", {
   expect_annotated(dod_annotate(list, expected)$samples)
   narrow <- edgeR::DGEList(t(100 + counts %% 5))
   expect_identical(detect(narrow)$params$transform, "counts")
+})
+
+test_that("an EList is read and annotated, with or without targets", {
+  skip_if_not_installed("limma")
+  logs <- limma::voom(t(counts))
+  logs$targets$condition <- conditions
+  result <- detect(logs, groups = "condition")
+  expect_identical(result$table, detect(t(logs$E), groups = conditions)$table)
+  expect_match(result$notes, "weights in x were not used", all = FALSE)
+  expect_annotated(dod_annotate(logs, expected)$targets)
+  raw <- methods::new("EListRaw", list(E = t(counts)))
+  expect_identical(detect(raw, groups = conditions)$params$transform, "log")
+  expect_annotated(dod_annotate(raw, expected)$targets)
+})
+
+test_that("tximport's list gives its counts", {
+  abundance <- t(example_values())
+  txi <- list(abundance = abundance, counts = t(counts), length = NULL, countsFromAbundance = "no")
+  expect_equal(detect(txi, samples = sheet, groups = "condition")$table, expected$table)
+  expect_equal(dod_scores(txi, assay = "abundance"), dod_scores(t(abundance)))
+  expect_input_error(dod_annotate(txi, expected), "as.data.frame")
 })
 
 test_that("verdicts go into colData by name", {

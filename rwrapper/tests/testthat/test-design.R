@@ -40,6 +40,15 @@ test_that("names and row names are matched, in any order and with extras", {
   }
 })
 
+test_that("labels for a matrix without names go by position", {
+  renumbered <- data.frame(condition = conditions, row.names = as.character(shuffled))
+  for (groups in list(setNames(conditions, shuffled), renumbered)) {
+    result <- detect(unname(x), groups = groups)
+    expect_same_numbers(result, expected)
+    expect_match(result$notes, "in the order given", all = FALSE)
+  }
+})
+
 test_that("row numbers are not names", {
   subset <- data.frame(condition = c("other", conditions))[-1, , drop = FALSE]
   expect_identical(detect(groups = subset)$table, expected$table)

@@ -78,7 +78,8 @@ test_that("Python's errors are R conditions with no traceback", {
   error <- expect_input_error(detect(method = "tukey"), "tukey")
   expect_s3_class(error, "dodr_error")
   expect_false(grepl("Traceback|ValueError|\\.py", conditionMessage(error)))
-  expect_input_error(detect(scale = TRUE), "NULL")
+  expect_input_error(detect(method = "dod1"), "n_rotations does not apply")
+  expect_input_error(dod_detect(x, n_rotations = 5), "n_rotations = 5 no p-value")
   expect_input_error(detect(x[1:2, ]), "samples")
   expect_input_error(dod_detect(x, n_rotations = 99.5), "whole number")
   expect_error(call_python("no such operation"), "KeyError", class = "dodr_python_error")
@@ -95,6 +96,7 @@ test_that("bad arguments are named", {
   expect_input_error(detect(alpha = NA), "alpha must be a single value")
   expect_input_error(detect(rng = 1), "no argument rng.*seed")
   expect_input_error(dod_detect(x, NULL, NULL, "dod3"), "must be named")
+  expect_input_error(detect(min_cells = 5), "needs sample_key")
   for (seed in list(-1, 1.5, "a", Inf)) {
     expect_input_error(dod_detect(x, seed = seed), "seed is")
   }

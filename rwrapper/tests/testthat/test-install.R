@@ -33,6 +33,31 @@ test_that("a Python that cannot serve is named", {
   expect_error(base_python("absent-python"), "absent-python is not", class = "dodr_setup_error")
 })
 
+test_that("a Python too new for reticulate is refused, with what mends it", {
+  skip_on_os("windows")
+  python <- function(version) {
+    path <- file.path(folder, paste0("python", version))
+    writeLines(c("#!/bin/sh", paste("echo", version)), path)
+    Sys.chmod(path)
+    path
+  }
+  folder <- withr::local_tempdir()
+  expect_null(pair_problem(python("3.11"), "1.28"))
+  expect_null(pair_problem(python("3.12"), "1.33.0"))
+  expect_null(pair_problem(python("3.13"), "1.40"))
+  expect_match(pair_problem(python("3.12"), "1.32.0"), "1.33 or later.*install.packages.*ore 3.12")
+  expect_match(pair_problem(python("3.13"), "1.39"), "1.40 or later.*before 3.13")
+  expect_match(pair_problem(python("3.14"), "1.28"), "1.40 or later.*before 3.12")
+
+  if (packageVersion("reticulate") < "1.33") {
+    withr::local_envvar(WORKON_HOME = withr::local_tempdir(), PATH = folder)
+    expect_identical(base_python(NULL), "python3.11")
+    wheel <- withr::local_tempfile(fileext = ".whl", lines = "")
+    expect_error(dod_install(wheel, python("3.13")), "reticulate 1.40", class = "dodr_setup_error")
+    expect_length(dir(Sys.getenv("WORKON_HOME")), 0)
+  }
+})
+
 test_that("Python runs without the system folders that R puts before its own libraries", {
   path <- "/usr/lib/R/lib:/usr/lib/x86_64-linux-gnu:/usr/lib64:/opt/python/lib"
   expect_identical(without_system_folders(path), "/usr/lib/R/lib:/opt/python/lib")
@@ -60,7 +85,8 @@ test_that("new sessions find what dod_install set up, and say how to mend it", {
   folder <- withr::local_tempdir(pattern = "a b; [c] 100%25 ")
   python <- reticulate::py_config()$python
   withr::local_envvar(
-    WORKON_HOME = withr::local_tempdir(), RETICULATE_PYTHON = NA, PIP_NO_INDEX = "1"
+    WORKON_HOME = withr::local_tempdir(), PIP_NO_INDEX = "1",
+    RETICULATE_PYTHON = NA, PYTHONPATH = NA
   )
   install <- function(protocol, ...) capture.output(dod_install(stand_in(protocol, folder), ...))
   failure <- function() {

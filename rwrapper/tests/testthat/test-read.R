@@ -39,6 +39,23 @@ test_that("options reach Python, and an empty cell is NA", {
   expect_identical(dod_read(small, samples_in = "columns", decimal = ",")$values, t(expected))
 })
 
+test_that("any keyword of dodpy.read passes through", {
+  expect_identical(dod_read(path, backed = FALSE), dod_read(path))
+  expect_input_error(dod_read(path, colour = "red"), "no argument colour.*backed")
+})
+
+test_that("a reader's caution stays one in the result", {
+  expect_warning(data <- dod_read(path, samples = sheet[-1, ]), "s01", class = "dodr_warning")
+  expect_output(print(detect(data, groups = "condition")), "Cautions:.*s01.*Notes:")
+})
+
+test_that("what was said of the file is not said of a part of it", {
+  data <- dod_read(path, samples = sheet)
+  data$values <- data$values[1:12, ]
+  data$samples <- data$samples[1:12, ]
+  expect_false(any(data$notes %in% detect(data, groups = "condition")$notes))
+})
+
 test_that("a sparse .h5ad file stays sparse", {
   file <- withr::local_tempfile(fileext = ".h5ad")
   sparse <- reticulate::import("scipy.sparse", convert = FALSE)
@@ -46,12 +63,13 @@ test_that("a sparse .h5ad file stays sparse", {
   reticulate::import("anndata", convert = FALSE)$AnnData(sparse$csr_matrix(values))$write_h5ad(file)
   found <- dod_read(file)$values
   expect_s4_class(found, "dgCMatrix")
+  expect_identical(dod_read(file, backed = TRUE)$values, found)
   expect_identical(unname(as.matrix(found)), rbind(c(1, 0, 2), c(0, 3, 0)))
 })
 
 test_that("a missing file or a wrong sheet is an input error", {
   expect_input_error(dod_read("absent.tsv"), "absent.tsv")
   expect_input_error(dod_read(counts), "path must be")
-  expect_input_error(dod_read(path, samples = sheet[-1, ]), "s01")
+  expect_input_error(dod_read(path, samples = rbind(sheet[-1, ], s99 = sheet[1, ])), "s01")
   expect_input_error(dod_read(path, samples = 1), "samples must be")
 })

@@ -4,7 +4,7 @@ result <- detect(groups = conditions)
 
 test_that("print, summary and as.data.frame tell the verdicts", {
   expect_output(print(result), "1 outlier.* among 14 samples.*s03  outlier  p = 0\\.0.*Notes:")
-  expect_output(print(dod_detect(x, method = "dod1", gap = 1000)), "^0 outliers[^\n]*\nNotes:")
+  expect_output(print(dod_detect(x, method = "dod1", gap = 1000)), "^0 outliers[^\n]*\nCautions:")
   expect_identical(summary(result)$counts[, "outlier"], c(control = 1L, treated = 0L))
   expect_identical(rownames(summary(result)$flagged)[1], "s03")
   expect_output(print(summary(detect())), "all +[0-9].*seed: 1")
@@ -12,6 +12,43 @@ test_that("print, summary and as.data.frame tell the verdicts", {
     as.data.frame(result),
     data.frame(sample = rownames(x), result$table, row.names = NULL)
   )
+})
+
+test_that("print shows the findings, then the cautions, then the other notes", {
+  result <- detect(scale = "mad")
+  notes <- result$internal$notes
+  expect_identical(result$notes, notes$text)
+  expect_setequal(notes$level, c("info", "caution"))
+  lines <- withr::with_options(list(width = 2000), capture.output(print(result)))
+  at <- match(paste("-", notes$text), lines)
+  cautions <- notes$level == "caution"
+  expect_lt(grep("s03  outlier", lines), match("Cautions:", lines))
+  expect_true(all(at[cautions] < match("Notes:", lines)))
+  expect_true(all(at[!cautions] > match("Notes:", lines)))
+})
+
+test_that("nothing that is done to the table shows another sample", {
+  skip_if_not_installed("edgeR")
+  shown <- function(result) {
+    withr::local_pdf(NULL)
+    grDevices::dev.control("enable")
+    pictures <- lapply(c("scores", "pca", "heatmap", "null"), function(which) {
+      plot(result, which)
+      lapply(grDevices::recordPlot()[[1]], function(step) as.list(step[[2]])[-1])
+    })
+    annotated <- dod_annotate(edgeR::DGEList(t(example_counts())), result)$samples
+    list(pictures, dod_explain(result, 3), annotated, capture.output(print(result)))
+  }
+  for (found in list(result, readRDS(test_path("result-format-1.rds")))) {
+    table <- found$table
+    expect_identical(as_result(found)$table, table)
+    expected <- shown(found)
+    edits <- list(table[order(table$score), ], table[table$outlier, ], data.frame(a = 1:14))
+    for (edited in edits) {
+      found$table <- edited
+      expect_identical(shown(found), expected)
+    }
+  }
 })
 
 test_that("the driving genes equal Python's, by name or by position", {
@@ -61,7 +98,9 @@ test_that("format 1 still opens", {
   expect_identical(dod_explain(old, "s03")$gene[1], "g1")
   expect_true(file.exists(dod_report(old, withr::local_tempfile(fileext = ".html"))))
   withr::local_pdf(NULL)
-  expect_silent(plot(old, "pca"))
+  for (which in c("scores", "pca", "heatmap", "null")) {
+    expect_silent(plot(old, which))
+  }
 })
 
 test_that("a later format is refused with the remedy", {
