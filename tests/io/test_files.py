@@ -200,3 +200,41 @@ def test_notes_do_not_give_away_folders(read_text, notes, tmp_path):
     text = notes(read_text("gene,A,B\nx,1,2\ny,3,4\n", "sample,n\nA,1\nB,2\n"))
     assert "matrix.txt" in text
     assert tmp_path.name not in text
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "passed_over"),
+    [
+        ("Name EffectiveLength NumReads", "{}/quant.sf.gz", "{}/quant.genes.sf.gz"),
+        (
+            "gene_id effective_length expected_count",
+            "{}.genes.results.gz",
+            "{}.isoforms.results.gz",
+        ),
+        ("target_id eff_length est_counts", "{}/abundance.tsv", "{}/bs_abundance_0.tsv"),
+    ],
+)
+def test_a_sample_has_one_file(write, tmp_path, header, name, passed_over):
+    for sample in "AB":
+        write(f"{header}\nx 9 1\ny 9 2\n".replace(" ", "\t"), name.format(sample))
+        write(f"{header}\nx 9 7\ny 9 7\n".replace(" ", "\t"), passed_over.format(sample))
+    assert dodpy.read(tmp_path).to_df().T.to_dict("list") == {"A": [1, 2], "B": [1, 2]}
+
+
+def test_htseq_with_an_attribute_that_is_a_number(write, tmp_path):
+    for sample in "AB":
+        write("p\tALB\t2\t10\nq\tTTR\t1\t20\n__no_feature\t\t\t9\n", f"{sample}.txt")
+    assert dodpy.read(tmp_path).to_df().T.to_dict("list") == {"A": [10, 20], "B": [10, 20]}
+
+
+def test_per_sample_files_of_any_program(write, tmp_path):
+    for sample in "AB":
+        write("Gene ID,Start,Coverage,FPKM,TPM\nx,5,9,1,3\ny,7,9,2,4\n", f"{sample}.csv")
+    assert dodpy.read(tmp_path).to_df().T.to_dict("list") == {"A": [3, 4], "B": [3, 4]}
+    assert dodpy.read(tmp_path, quantity="fpkm").X.tolist() == [[1, 2], [1, 2]]
+
+
+def test_a_sheet_may_name_the_folders(write, tmp_path):
+    write(htseq(1, 2), "one/aaa.txt"), write(htseq(3, 4), "two/bbb.txt")
+    adata = dodpy.read(tmp_path, samples=pd.DataFrame({"File ID": ["two", "one"]}))
+    assert adata.to_df()["x"].to_dict() == {"one": 1, "two": 3}

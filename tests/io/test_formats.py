@@ -1,5 +1,7 @@
 """The formats of particular programs, and binary files."""
 
+import zipfile
+
 import anndata
 import numpy as np
 import openpyxl
@@ -8,7 +10,7 @@ import pytest
 from scipy import sparse
 
 import dodpy
-from dodpy._notes import InputError
+from dodpy._notes import DodpyWarning, InputError
 
 FRAME = pd.DataFrame(
     {"symbol": ["p", "q", "r"], "Length": [9, 8, 7], "001": [1, 2, 3], "NA": [0.1, np.nan, 6.5]},
@@ -210,4 +212,49 @@ def test_truncated_binary_files(tmp_path, h5ad, save):
         getattr(FRAME, save)(path)
     path.write_bytes(path.read_bytes()[:-600])
     with pytest.raises(InputError, match="truncated"):
+        dodpy.read(path)
+
+
+def test_gct_marks_missing_values(read_text):
+    assert np.argwhere(np.isnan(read_text(GCT.replace("\t5\t", "\t-666\t")).X)).tolist() == [[1, 1]]
+
+
+@pytest.mark.parametrize("backed", [False, True])
+def test_h5ad_without_x_or_with_tallies(tmp_path, backed):
+    values = np.arange(6).reshape(2, 3)
+    frames = {
+        "obs": pd.DataFrame(index=["A", "B"]),
+        "var": pd.DataFrame(index=[*"xy", "__ambiguous"]),
+    }
+    for slots in ({"X": values}, {"layers": {"counts": values}}):
+        anndata.AnnData(**frames, **slots).write_h5ad(tmp_path / "x.h5ad")
+        assert dodpy.read(tmp_path / "x.h5ad", backed=backed).X.tolist() == [[0, 1], [3, 4]]
+
+
+@pytest.mark.parametrize("backed", [False, True])
+def test_h5ad_with_a_layer_or_some_samples_chosen(h5ad, backed):
+    with pytest.warns(DodpyWarning, match="does not list: B"):
+        adata = dodpy.read(h5ad, samples=pd.DataFrame({"sample": ["C", "A"]}), backed=backed)
+    assert adata.X.toarray().tolist() == [[0, 1], [4, 5]]
+    assert dodpy.read(h5ad, quantity="raw", backed=backed).X.sum() == 30
+
+
+def test_zarr(h5ad, tmp_path):
+    pytest.importorskip("zarr")
+    anndata.read_h5ad(h5ad).write_zarr(tmp_path / "x.zarr")
+    adata = dodpy.read(tmp_path / "x.zarr", backed=True)
+    assert adata.X.toarray().tolist() == [[0, 1], [2, 3], [4, 5]]
+    assert adata.uns["dodpy_read"]["format"] == "zarr"
+
+
+def test_a_zip_of_one_table(tmp_path):
+    path = tmp_path / "x.zip"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("data/", "")
+        archive.writestr("data/counts.csv", FRAME.to_csv())
+        archive.writestr("__MACOSX/data/._counts.csv", "\0")
+    check_frame(dodpy.read(path))
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("tpm.csv", "")
+    with pytest.raises(InputError, match="2 files.*counts.csv, tpm.csv"):
         dodpy.read(path)

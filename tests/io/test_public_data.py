@@ -82,3 +82,17 @@ def test_htseq_folder_equals_its_merged_table(data_dir, write, tmp_path):
             write(archive.extractfile(member).read(), member.name)
     merged = pd.read_table(data_dir / "yeast48/counts.tsv", index_col=0, nrows=7126)
     np.testing.assert_array_equal(dodpy.read(tmp_path).X, merged.T[:6])
+
+
+@pytest.mark.filterwarnings("error::dodpy._notes.DodpyWarning")
+def test_every_study_with_and_without_its_sheet(data_dir):
+    for path in sorted(data_dir.glob("studies/*/matrix.tsv.gz")):
+        expected = pd.read_table(path, index_col=0, float_precision="round_trip")
+        tall = len(expected) > expected.shape[1]
+        for options in (
+            {"samples": path.with_name("samples.tsv")},
+            {"samples_in": "auto" if tall else "columns"},
+        ):
+            adata = dodpy.read(path, **options)
+            assert adata.obs_names.tolist() == expected.columns.tolist(), path
+            np.testing.assert_array_equal(adata.X, expected.T, str(path))

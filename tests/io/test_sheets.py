@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dodpy._notes import InputError
+from dodpy._notes import DodpyWarning, InputError
 
 
 def matrix(*names):
@@ -185,3 +185,67 @@ def test_encoding_spares_the_file_that_is_utf8(read_text):
 def test_bad_sheets(read_text, sheet, message):
     with pytest.raises(InputError, match=message):
         read_text(ABC, sheet)
+
+
+def test_a_sheet_chooses_the_samples(read_text):
+    text = "gene\tA\tpool\tB\tchr_arm\tC\n" + "".join(f"g{i}\t1\t2\t3\t{i}p\t5\n" for i in range(4))
+    with pytest.warns(DodpyWarning, match="does not list: pool"):
+        adata = read_text(text, SHEET)
+    assert adata.to_df()["g0"].to_dict() == {"A": 1, "B": 3, "C": 5}
+    assert "caution" in adata.uns["dodpy_read"]["note_levels"]
+
+
+def test_a_column_that_refers_to_samples_does_not_choose(read_text):
+    with pytest.raises(InputError, match="do not match"):
+        read_text(matrix(*"ABCDEF"), "sample,input\nx,A\ny,A\nz,B\nw,B\n")
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{name}_S{n}_L001",
+        "D:\\ms\\{name}.raw",
+        "[{n}] 2024_{name}.d.PG.Quantity",
+        "bam/pool.bam:{name}",
+        "X20240{n}.{name}.CEL",
+    ],
+)
+def test_names_are_matched_through_decorations(read_text, form):
+    ids = ["S1", "S10", "S1_b", "S2"]
+    names = [form.format(name=name, n=n) for name, n in zip(ids, [2, 1, 4, 3], strict=True)]
+    adata = read_text(matrix(*names), pd.DataFrame({"sample": ids[::-1], "n": [3, 2, 1, 0]}))
+    assert adata.obs["n"].to_dict() == {"S1": 0, "S10": 1, "S1_b": 2, "S2": 3}
+
+
+@pytest.mark.parametrize(
+    ("names", "ids"),
+    [
+        ("A B C_old", "A B C"),
+        ("A_S1_L001 A_S1_L002 B_S2_L001", "A B"),
+        ("x_S1_L001 y_S2_L001", "S1 S2"),
+        ("wt_1 wt_2", "1 2"),
+        ("x_CD4+ y_CD8+", "CD4- CD8-"),
+    ],
+)
+def test_decorations_do_not_excuse_a_guess(read_text, names, ids):
+    with pytest.raises(InputError, match="do not match"):
+        read_text(matrix(*names.split()), "\n".join(["sample", *ids.split()]))
+
+
+PUBLIC_SHEETS = {
+    "GEO": '!Series_title\t"x"\n!Sample_title\t"C, rep 1"\t"A, rep 1"\t"B, rep 2"\n'
+    "!Sample_geo_accession\tG1\tG2\tG3\n"
+    '!Sample_characteristics_ch1\t"group: y"\tgroup: x\tgroup: y\n',
+    "SRA": "Run,AvgSpotLen,Bases,Experiment,Sample Name,group\n"
+    "R1,50,11,X1,A,x\nR2,51,12,X2,A,x\nR3,50,13,X3,B,y\nR4,50,14,X4,C,y\n",
+    "cBioPortal": "#Patient\tSample\tKind\n#STRING\tSTRING\tSTRING\n#1\t1\t1\n"
+    "PATIENT_ID\tSAMPLE_ID\tgroup\np\tA\tx\np\tB\ty\nq\tC\ty\n",
+    "QIIME": "#SampleID\tgroup\n#q2:types\tcategorical\nA\tx\nB\ty\nC\ty\n",
+    "SDRF": "Source Name\tComment[FASTQ_URI]\tgroup\n"
+    + "".join(f"{s}\t{s}_{n}.fq\t{g}\n" for s, g in zip("ABC", "xyy", strict=True) for n in "12"),
+}
+
+
+@pytest.mark.parametrize("sheet", PUBLIC_SHEETS.values(), ids=PUBLIC_SHEETS)
+def test_the_sheets_of_archives(read_text, sheet):
+    assert read_text(ABC, sheet).obs["group"].to_dict() == {"A": "x", "B": "y", "C": "y"}

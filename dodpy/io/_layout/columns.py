@@ -1,25 +1,21 @@
-"""Which columns of numbers are samples, in a table with genes in rows.
+"""Which columns of numbers are samples, in a table with genes in rows."""
 
-Names decide. Values are consulted only about a column whose name sets it apart, since an outlier
-also looks unlike the rest.
-"""
-
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from ..._notes import InputError, Note, caution, info
+from ..._notes import InputError, Note, info
 from ..._spelling import option
-from ..._utils.provenance import NoteOnSamples
 from ..._utils.text import count, listing
 from .. import _vocabulary as vocabulary
-from .._names import is_run_file, loose_name, name_list
+from .._names import is_run_file, loose_name, r_name
 from .._text.table import Table
 from . import words as w
+from .doubts import check_left_out, questioned
 from .families import PLAIN, Family, best_family, family_called, find_families, without_sums
-from .likeness import Likeness
 
-_MOST_QUESTIONED = 60
+# Test statistics, which are also letters that might name samples.
+_LETTERS = ("t", "B", "F", "LR", "z")
 
 
 @dataclass
@@ -58,6 +54,10 @@ def choose_samples(
     names = {
         i: header[i] for i in numeric if i in listed_or_control or not is_annotation(header[i])
     }
+    letters = [i for i, name in names.items() if len(name) == 1 or name in _LETTERS]
+    tested = any("pvalue" in w.only_words(header[i]) for i in numeric)
+    if tested and all(names[i] in _LETTERS and i not in listed for i in letters):
+        names = {i: name for i, name in names.items() if i not in letters}
     every = find_families(names | {i: header[i] for i in text})
     families = [x for x in every if 2 * sum(i in names for i in x.samples) > len(x.samples)]
     members = {column for family in families for column in family.samples}
@@ -66,7 +66,8 @@ def choose_samples(
     )
 
     if quantity is None:
-        family = best_family([*families, described], plain, listed)
+        in_full = {i for i in listed if r_name(header[i]) in known}
+        family = best_family([*families, described], plain, in_full or listed)
     else:
         family = _asked_for(quantity, [*families, plain], names, table)
     samples = {i: name for i, name in family.samples.items() if i in names}
@@ -85,9 +86,9 @@ def choose_samples(
     if quantity is None:
         samples |= {i: header[i] for i in listed - unused - set(samples)}
     aside = [i for i in names if i not in samples and i not in unused]
-    samples = _questioned(table, samples, listed, sorted({*numeric, *text} - unused), notes)
+    samples = questioned(table, samples, listed, sorted({*numeric, *text} - unused), notes)
     if quantity is None:
-        _check_left_out(table, samples, _unexplained(aside, families, samples), notes)
+        check_left_out(table, samples, aside, families, notes)
     if others or quantity:
         notes.append(_choice_note(family, len(samples), others, asked=quantity is not None))
     chosen = Family(family.label, family.words, dict(sorted(samples.items())))
@@ -97,8 +98,10 @@ def choose_samples(
 def _plain(names: Mapping[int, str], sure: Collection[int]) -> tuple[Family, Family]:
     """Of columns in no family, those that may be samples, and those named like annotations."""
     words = {i: w.words_in(name) for i, name in names.items() if i not in sure}
-    statistics = {i for i, found in words.items() if found & (w.STATISTICS | w.SECONDARY)}
-    doubtful = {i for i, found in words.items() if found & w.DESCRIPTORS} - statistics
+    statistics = {i for i, found in words.items() if found & w.STATISTICS}
+    doubtful = {
+        i for i, found in words.items() if found & (w.DESCRIPTORS | w.SECONDARY)
+    } - statistics
     rest = {i: name for i, name in names.items() if i not in statistics}
     # 'SD_1' beside 'SD_2' is a sample, but 'WT_SD' beside 'WT_1' and 'WT_2' is their deviation.
     groups = Counter(w.group_of(name) for name in rest.values() if w.group_of(name) != name)
@@ -144,114 +147,4 @@ def _choice_note(family: Family, size: int, others: list[str], *, asked: bool) -
         "quantity",
         f"{text}, and left out {listing(map(repr, others), 8)}. To use another, pass for instance "
         f"{option('quantity', others[0])}.",
-    )
-
-
-def _questioned(
-    table: Table,
-    samples: dict[int, str],
-    listed: Collection[int],
-    used: list[int],
-    notes: list[Note],
-) -> dict[int, str]:
-    """The samples without the columns that name, place and values together show to be none."""
-    regular = w.patterned(samples) | set(listed) & set(samples)
-    has_scheme = 2 * len(regular) > len(samples)
-    ordered = sorted(samples)
-    core = sorted(regular) if has_scheme else _longest_run(ordered, used)
-    if len(ordered) < 4 or len(core) < 2:
-        return samples
-    series = defaultdict(list)
-    for column in core:
-        series[w.series_of(samples[column])].append(column)
-    largest = max(series.values(), key=len)
-    outer = [i for i in ordered if not core[0] <= i <= core[-1]]
-    ends = [] if has_scheme else [i for i in (core[0], core[-1]) if i not in listed]
-    groups = [own[:3] for own in series.values() if len(own) > 1 and own is not largest]
-    outer, groups = outer[:_MOST_QUESTIONED], groups[: _MOST_QUESTIONED // 3]
-    if not (outer or ends or groups):
-        return samples
-    references = largest if len(largest) > 2 and len(core) > _MOST_QUESTIONED // 3 else core
-    like = Likeness(table, [*outer, *ends, *sum(groups, [])], references)
-    if not like.usable:
-        return samples
-
-    def differs(column: int) -> bool:
-        return like.of_another_kind(column) or like.off_scale(column) or like.unrelated(column)
-
-    between = [i for i in used if i not in samples]
-    apart = {i for i in outer if any(i < x < core[0] or core[-1] < x < i for x in between)}
-    plainly = {i for i in outer if like.derived(i) or (i in apart and differs(i))}
-    probably = [
-        i
-        for i in outer
-        if i not in plainly and has_scheme and like.of_another_kind(i) and not like.close(i)
-    ]
-    kept = {i: name for i, name in samples.items() if i not in plainly and i not in probably}
-    doubtful = [i for i in outer + ends if i in kept and differs(i)]
-    if groups and len(largest) > 1:
-        like = Likeness(table, sum(groups, []), largest)
-        for group in groups:
-            if all(like.of_another_kind(i) or like.off_scale(i) for i in group):
-                doubtful += series[w.series_of(samples[group[0]])]
-    if probably:
-        notes.append(_set_aside(table, probably, "differ from the samples in both name and values"))
-    if doubtful:
-        names = tuple(table.header[i] for i in sorted(set(doubtful)))
-        text = (
-            f"These columns were read as samples, but their names and values are unlike the rest: "
-            f"{name_list(names)}. If they are not samples, leave them out of a sample sheet, or "
-            f"name the samples' common prefix or suffix with {option('quantity')}."
-        )
-        notes.append(NoteOnSamples("doubtful_samples", "caution", text, names))
-    return kept
-
-
-def _longest_run(columns: list[int], used: list[int]) -> list[int]:
-    """The longest stretch of `columns` that no other column interrupts."""
-    wanted, runs = set(columns), [list[int]()]
-    for column in used:
-        if column in wanted:
-            runs[-1].append(column)
-        elif runs[-1]:
-            runs.append([])
-    return max(runs, key=len)
-
-
-def _unexplained(aside: list[int], families: list[Family], samples: Mapping[int, str]) -> list[int]:
-    """The columns left out that are neither statistics nor summaries of a group of samples."""
-    groups = {vocabulary.squeezed(w.group_of(name)) for name in samples.values()}
-    explained = {
-        column
-        for family in families
-        for column, name in family.samples.items()
-        if not family.is_measure or vocabulary.squeezed(name) in groups or name == w.series_of(name)
-    }
-    return [column for column in aside if column not in explained]
-
-
-def _check_left_out(
-    table: Table, samples: Mapping[int, str], aside: list[int], notes: list[Note]
-) -> None:
-    aside = [i for i in aside if w.STATISTICS.isdisjoint(w.words_in(table.header[i]))]
-    if not aside or not samples:
-        return
-    aside = aside[:_MOST_QUESTIONED]
-    like = Likeness(table, aside, sorted(samples))
-    alike = [
-        i
-        for i in aside
-        if like.usable and like.close(i) and not like.of_another_kind(i) and not like.derived(i)
-    ]
-    if alike:
-        notes.append(
-            _set_aside(table, alike, "are not named as the samples are, but look like them")
-        )
-
-
-def _set_aside(table: Table, columns: list[int], why: str) -> Note:
-    return caution(
-        "doubtful_columns",
-        f"These columns were not read as samples: {name_list(table.header[i] for i in columns)}. "
-        f"They {why}. If they are samples, list them in a sample sheet with the others.",
     )

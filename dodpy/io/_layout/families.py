@@ -15,9 +15,10 @@ _HEADS = w.MEASURE_WORDS | w.SECONDARY | w.STATISTICS
 _TELLING = _HEADS - w.AMBIGUOUS
 _AVERAGES = {"mean", "average", "avg", "ave", "median"}
 _BEFORE_NAME = re.compile(r"^(?:[\s._:)\]-]|\[%\]|\[\d+\] )+")
-_AFTER_NAME = re.compile(r"(?:[\s._:(\[-]|: Sample)+$")
+_AFTER_NAME = re.compile(r"(?:[\s._:(\[-]|: Sample){1,9}$")
 # A family this much smaller than the largest holds summaries, or the samples of a side experiment.
 _NEARLY_ALL = 0.75
+_MOST_TOKENS = 40
 
 
 @dataclass
@@ -33,7 +34,9 @@ class Family:
         """Whether it holds levels, as opposed to ratios, numbers of peptides or statistics."""
         words = set(self.words)
         others = w.SECONDARY | w.STATISTICS - _AVERAGES | {"sd", "cv", "se", "sem", "error"}
-        return bool(words & w.MEASURE_WORDS and not words & others)
+        # 'Abundances Count' tells how many went into each.
+        tally = words & w.COUNTS and words & {"abundance", "intensity"}
+        return bool(words & w.MEASURE_WORDS and not words & others and not tally)
 
     def shares_samples(self, names: Collection[str]) -> bool:
         """Whether at least half of its samples are among `names`."""
@@ -91,6 +94,8 @@ def _splits(name: str) -> list[_Split]:
 
 
 def _trimmed(sample: str) -> str:
+    if sample.startswith("[") and sample.find("]") == len(sample) - 1:
+        return sample[1:-1]
     return _AFTER_NAME.sub("", _BEFORE_NAME.sub("", sample))
 
 
@@ -126,22 +131,27 @@ def _is_real(family: Family, families: list[Family], plain: Mapping[int, str]) -
 
 def _companions(families: list[Family], names: Mapping[int, str]) -> list[Family]:
     """Families under words that we do not know, told by the samples of one that we do."""
-    anchor = max((x for x in families if x.is_measure), key=lambda x: len(x.samples), default=None)
-    samples = set(anchor.samples.values()) if anchor else set()
+    anchors = [without_sums(family.samples) for family in families if family.is_measure]
+    samples = {_tokens(name): name for name in max(anchors, key=len, default={}).values()}
+    lengths = sorted(set(map(len, samples)) - {0}, reverse=True)
     found: dict[str, dict[int, str]] = defaultdict(dict)
     for column, name in names.items() if samples else ():
-        for gap in re.finditer(r"[\W_]+", name[:200]):
-            ends = name[: gap.start()], name[gap.end() :]
-            for sample, label in (ends, ends[::-1]):
-                if sample in samples and re.search(r"[^\W\d_]{2}", w.group_of(label)):
-                    found[label][column] = sample
-    companions, taken = [], set[int]()
-    for label, columns in found.items():
-        enough = max(2 if w.words_in(label) else 3, len(samples) / 2)
-        if len(columns) >= enough and taken.isdisjoint(columns):
-            companions.append(Family(label, (), columns))
-            taken.update(columns)
-    return companions
+        tokens = _tokens(_BEFORE_NAME.sub("", name))
+        spans = ((n, at) for n in lengths for at in range(len(tokens) - n + 1))
+        for size, at in spans:
+            label = " ".join(tokens[:at] + tokens[at + size :])
+            if tokens[at : at + size] in samples and re.search(r"[^\W\d_]{2}", w.group_of(label)):
+                found[label][column] = samples[tokens[at : at + size]]
+                break
+    return [
+        Family(label, (), columns)
+        for label, columns in found.items()
+        if len(columns) >= max(2 if w.words_in(label) else 3, len(samples) / 2)
+    ]
+
+
+def _tokens(name: str) -> tuple[str, ...]:
+    return tuple(w.TOKEN.findall(name)[:_MOST_TOKENS])
 
 
 def best_family(families: list[Family], plain: Family, listed: Collection[int]) -> Family:
@@ -158,7 +168,9 @@ def best_family(families: list[Family], plain: Family, listed: Collection[int]) 
     }
     sizes = {id(family): len(family.samples) for family in [*families, plain]}
     if measures or len(likely) > 1:
-        sizes[id(plain)] = len(likely)
+        # Two or three columns of a quantity, beside many plain ones, are the means of groups.
+        means = all(len(x.samples) <= min(3, len(plain.samples) / 2) for x in measures)
+        sizes[id(plain)] = len(plain.samples if means else likely)
         candidates = [*measures, plain]
     else:
         candidates = [plain, *(named if plain.samples else families)]
@@ -171,6 +183,7 @@ def best_family(families: list[Family], plain: Family, listed: Collection[int]) 
             -sum(column in listed for column in family.samples),
             sizes[id(family)] < _NEARLY_ALL * largest,
             not (family.is_measure or family is plain),
+            family is plain and bool(measures) and not plain.shares_samples(twins),
             spectra and not w.COUNTS.isdisjoint(family.words),
             w.preference(family.words),
         ),
@@ -201,6 +214,6 @@ def without_sums(samples: Mapping[int, str]) -> dict[int, str]:
     for name in names:
         if parts := re.fullmatch(r"([LMH]|\d+)[ .](.+)|(\d+)_(.+)", name):
             sums.update(parts.groups())
-        if (whole := re.sub(r"___\d$", "", name)) != name and whole in names:
+        if (whole := w.MULTIPLICITY.sub("", name)) != name and whole in names:
             sums.add(name)
     return {column: name for column, name in samples.items() if name not in sums}

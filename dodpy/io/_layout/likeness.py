@@ -34,6 +34,14 @@ class Likeness:
         self._correlations = self._values.rank().corr()
         self.usable = len(rows) >= _FEWEST_ROWS and len(self._samples) > 1
 
+    def empty(self, column: int) -> bool:
+        """Whether it shows no number at all."""
+        return bool(self._values[column].isna().all())
+
+    def differs(self, column: int) -> bool:
+        """Whether it is unlike the samples in any way."""
+        return self.of_another_kind(column) or self.off_scale(column) or self.unrelated(column)
+
     def of_another_kind(self, column: int) -> bool:
         """Whether it has words, signs or fractions where the samples have none, or the reverse."""
         usual = np.mean([self._kind(i) for i in self._others(column)], axis=0)

@@ -24,7 +24,7 @@ from .quantities import apply_quantity, own_quantity
 
 _WIDEST = 200
 _EITHER = r"variable|name|key|id|var[12]"  # what melt and pivot_longer call a column
-_SAMPLE = re.compile(rf"(?:r|raw)?(?:{vocabulary.SAMPLE_ID.pattern})|{_EITHER}")
+_SAMPLE = re.compile(rf"(?:r|raw)?(?:{vocabulary.SAMPLE_ID.pattern})|replicate(?:name)?|{_EITHER}")
 _GENE = re.compile(rf"(?:pg|eg|pep)?(?:{vocabulary.GENE_ID.pattern})|assay|olinkid|{_EITHER}")
 # With the protein, these tell a fragment ion from the others.
 _DETAIL = re.compile(r".*(?:sequence|charge)|fragmention|isotopelabeltype")
@@ -51,7 +51,7 @@ def read_long(
 
     samples = repeating(_SAMPLE)
     genes = repeating(_GENE) if samples else []
-    samples.sort(key=lambda i: (loose_name(cells(i)[0]) not in known, _is_either(table, i)))
+    samples.sort(key=lambda i: (loose_name(cells(i)[0]) not in known, not _names_samples(table, i)))
     pairs = [([gene], sample) for sample, gene in product(samples, genes) if gene != sample]
     pairs = [
         (gene, x) for gene, x in pairs if not (_is_either(table, x) and _is_either(table, *gene))
@@ -94,6 +94,10 @@ def _may_be_long(table: Table, numeric: list[int]) -> bool:
         return False
     names = {i: table.header[i] for i in numeric if not w.only_words(table.header[i])}
     return len(w.patterned(names)) < max(3, len(numeric) / 2)
+
+
+def _names_samples(table: Table, column: int) -> bool:
+    return vocabulary.named(vocabulary.SAMPLE_ID, table.header[column])
 
 
 def _is_either(table: Table, column: int) -> bool:

@@ -36,7 +36,7 @@ MEASURE_WORDS = frozenset().union(*MEASURES)
 # These also name samples: RAW cells, normal tissue.
 AMBIGUOUS = _set("raw norm")
 # Given for each sample too, but used only where there is nothing better.
-SECONDARY = _set("ratio spectral spectra peptides psm psms ms msms coverage cov grouped sequences")
+SECONDARY = _set("ratio spectral spectra peptides psm psms msms coverage grouped sequences")
 STATISTICS = _set(
     "pvalue fdr logfc lfc foldchange fold mean average avg ave median stdev stddev stderr "
     "variance variability deviation detection probability"
@@ -47,24 +47,27 @@ DESCRIPTORS = _set(
     "chrom chromosome strand level score rank prob confidence pep evalue error ppm mass mw weight "
     "kda pi aa aas mz rt retention charge npeaks cleavages description annotation type status "
     "number num total sum min max sd se sem cv fc var std stat conf gc percent pct missing "
-    "frequency freq similarity quality"
+    "frequency freq similarity quality mzmed mzmin mzmax rtmed rtmin rtmax tstat "
+    "threshold parent cov"
 )
 # These only qualify the others.
 _QUALIFIERS = _set(
     "reporter corrected unique razor combined summed scaled expected estimated est relative rel "
     "adjusted adj base log log2 log10 change peak row pg eg fg protein proteins peptide gene genes "
-    "precursor reference ref tag lo hi low high of per ms1 ms2 top3 med bead array"
+    "precursor reference ref tag lo hi low high of per ms1 ms2 top3 med bead array group"
 )
 _KNOWN = MEASURE_WORDS | SECONDARY | STATISTICS | DESCRIPTORS | _QUALIFIERS
 _P_VALUE = r"(?:adj[-_. ]?)?[pq][-_. ]?(?:val(?:ue)?s?|adj(?:ust(?:ed)?)?)"
 _SAME = {"intensities": "intensity", "expr": "expression", "log2fc": "logfc", "logcpm": "cpm"}
-TOKEN = re.compile(rf"(?i:{_P_VALUE}|m/z)(?![a-z])|[^\W_]+")
+TOKEN = re.compile(rf"(?i:{_P_VALUE}|m/z|ms[/._ ]ms)(?![a-z])|[^\W_]+")
 _HUMP = re.compile(r"(?i:log2|log10)|[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+# MaxQuant parts the intensity of a site by the number of modifications on its peptides.
+MULTIPLICITY = re.compile(r"___\d$")
 _REPLICATE = re.compile(r"[-_. ]?(?i:rep(?:licate)?|r)?[-_. ]?\d{1,3}$")
 
 
 def _word(text: str) -> str | None:
-    text = text.lower().replace("/", "")
+    text = re.sub(r"[/._ -]", "", text.lower())
     if re.fullmatch(_P_VALUE, text):
         return "pvalue"
     text = _SAME.get(text, text)
@@ -88,6 +91,7 @@ def words_in(name: str) -> set[str]:
     found = {
         word
         for token in tokens
+        if token_words(token) or not re.fullmatch(r"[A-Z]+\d+", token)  # such as SUM149
         for word in token_words(token) or filter(None, map(_word, _HUMP.findall(token)))
     }
     return found | {"fold"} if "vs" in map(str.lower, tokens[1:-1]) else found
@@ -95,7 +99,7 @@ def words_in(name: str) -> set[str]:
 
 def only_words(name: str) -> tuple[str, ...]:
     """The words of a name that has nothing else, and so names no sample."""
-    words = [token_words(token) for token in TOKEN.findall(name)]
+    words = [token_words(token) for token in TOKEN.findall(MULTIPLICITY.sub("", name))]
     return sum(words, ()) if all(words) else ()
 
 
@@ -119,8 +123,16 @@ def group_of(name: str) -> str:
     return _REPLICATE.sub("", name)
 
 
+def is_numbered(name: str) -> bool:
+    """Whether a name has a number other than a log's base, or ends in a replicate's letter."""
+    return re.search(r"\d|[-_. ][A-Fa-f]$", re.sub(r"(?i)log(?:2|10)", "", name)) is not None
+
+
 def patterned(names: Mapping[int, str]) -> set[int]:
-    """The columns that are named by one scheme with others, as samples are and annotations not."""
+    """The columns that are named by one scheme with others, as samples are and annotations not.
+
+    They are numbered alike or, where few are numbered, begin as one without a known word does.
+    """
 
     def skeleton(name: str) -> str:
         return re.sub(r"[^\W\d_]+", "a", series_of(name))
@@ -129,10 +141,11 @@ def patterned(names: Mapping[int, str]) -> set[int]:
         first, *rest = re.split(r"[\W_]+", name)
         return first if rest else ""
 
-    numbered = {i: name for i, name in names.items() if series_of(name) != name or "0" in name}
+    numbered = {i: name for i, name in names.items() if is_numbered(name)}
     skeletons = Counter(map(skeleton, numbered.values()))
     found = {i for i, name in numbered.items() if skeletons[skeleton(name)] > 1}
     if 2 * len(found) > len(names):
         return found
-    starts = Counter(start(name) for name in names.values() if not token_words(start(name)))
-    return found | {i for i, name in names.items() if start(name) and starts[start(name)] > 1}
+    starts = Counter(start(name) for name in names.values())
+    free = {start(x) for x in names.values() if starts[start(x)] > 1 and not words_in(x)} - {""}
+    return found | {i for i, name in names.items() if start(name) in free}

@@ -13,8 +13,10 @@ MISSING_NUMBERS = frozenset(
 MISSING_LABELS = frozenset(("", "NA", "N/A", "n/a", "NaN", "nan", "#N/A", "<NA>", "NULL"))
 
 # Loose on purpose: a column of '1,5' or '12%' must be read or refused, not pass for labels.
+_MARK = "[.,' \u00a0\u202f\u2019]"
 NUMBER_LIKE = (
-    "[-+\u2212<>]?[.,]?[0-9][0-9.,' \u00a0\u202f\u2019]*(?:[eE][-+]?[0-9]+)?%?|[-+]?[iI]nf"
+    f"[-+\u2212<>]?[.,]?[0-9]+(?:{_MARK}[0-9]{{2,3}})*(?:{_MARK}[0-9]*)?(?:[eE][-+]?[0-9]+)?%?"
+    "|[-+]?[iI]nf"
 )
 _NUMBER_LIKE = re.compile(NUMBER_LIKE)
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\ufeff]")
