@@ -5,6 +5,8 @@ and may crash the process. So it never gets to see one.
 """
 
 import io
+import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,16 +17,42 @@ import h5py
 
 @contextmanager
 def new_hdf5(path: Path) -> Iterator[tuple[h5py.File, Callable[[], None]]]:
-    """Yield the file, and a check that raises the system's refusal if there has been one.
+    """Yield the file, and a check that raises if the system refused a write or Ctrl-C was pressed.
 
     The check is also made at the end. What is written after a refusal piles up in memory, so call
     it between large pieces.
     """
-    with path.open("w+b", buffering=0) as raw:
+    with path.open("w+b", buffering=0) as raw, _held_interrupts() as pass_interrupt:
         disk = _Disk(raw)
+
+        def check() -> None:
+            pass_interrupt()
+            disk.check()
+
         with h5py.File(disk, "w") as file:
-            yield file, disk.check
+            yield file, check
         disk.check()
+
+
+@contextmanager
+def _held_interrupts() -> Iterator[Callable[[], None]]:
+    """Hold Ctrl-C until the yielded function is called: raised in `_Disk`, it fails a write."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield lambda: None
+        return
+    held: list[int] = []
+
+    def pass_on() -> None:
+        if held:
+            handler(held.pop(), None)
+
+    signal.signal(signal.SIGINT, lambda number, _: held.append(number))
+    try:
+        yield pass_on
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        pass_on()
 
 
 class _Disk(io.RawIOBase):

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,8 @@ import anndata
 import numpy as np
 import pytest
 from scipy import sparse
+
+from dodpy._utils import hdf5
 
 pytestmark = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full and sh")
 
@@ -50,6 +53,25 @@ def test_an_h5ad_that_cannot_be_finished(shell, counts, container, backed):
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     assert f"Cannot write --without-outliers kept.h5ad: {os.strerror(errno.EFBIG)}" in done.stderr
     assert set(Path().iterdir()) == before
+
+
+def test_ctrl_c_in_the_middle_of_an_hdf5_write(shell, monkeypatch):
+    write, survived = hdf5._Disk.write, []
+
+    def interrupted(self, data):
+        signal.raise_signal(signal.SIGINT)
+        survived.append(True)
+        return write(self, data)
+
+    monkeypatch.setattr(hdf5._Disk, "write", interrupted)
+    before = set(Path().iterdir())
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert shell("detect counts.tsv --without-outliers kept.h5ad").status == 130
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert survived and set(Path().iterdir()) == before
 
 
 @pytest.mark.parametrize(
