@@ -16,9 +16,9 @@ def add_verbose_argument(add: Callable[..., object]) -> None:
 
 
 class Messages:
-    """A block whose notes and warnings are each printed once.
+    """A context in which each note and warning is printed once.
 
-    A log gets all of them as they come. A terminal gets them when the block ends, below the
+    A log gets all of them as they come. A terminal gets them at the end, below the
     findings: first the cautions, and the routine notes only if `verbose`.
     """
 

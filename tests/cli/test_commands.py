@@ -105,13 +105,6 @@ def test_what_counts_as_a_formula():
     assert not any(map(looks_like_formula, ["-1", "-1.5e-3", "+2", "-", "a=b", "001", ""]))
 
 
-@pytest.mark.filterwarnings("always")
-def test_the_transposed_warning_shows_once(shell):
-    done = shell("detect counts.tsv --samples-in rows --method dod1")
-    assert done.err.count("may be transposed") == 1
-    assert "X.T" not in done.err and "UserWarning" not in done.err
-
-
 @pytest.mark.parametrize(
     ("flags", "advice"),
     [

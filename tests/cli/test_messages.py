@@ -2,10 +2,14 @@
 
 import io
 import sys
+import warnings
 
 import pytest
+from shown_results import changed
 
 from dodpy._cli import main
+from dodpy._notes import DodpyWarning, caution
+from dodpy.tl import _dod
 
 CAUTION, ROUTINE = "caution: The MAD of so few samples", "note: Read 12 samples"
 
@@ -52,7 +56,26 @@ def test_compare_holds_its_routine_notes_back_too(screen):
     assert ROUTINE in screen("compare counts.tsv --methods zk -v")
 
 
+@pytest.fixture
+def warned(monkeypatch):
+    """Each run warns, and has the same sentence among its notes."""
+    analyse, note = _dod.analyse, caution("doubt", "It may be misread.")
+
+    def warn(adata, **options):
+        warnings.warn(note.text, DodpyWarning, stacklevel=1)
+        result, rows = analyse(adata, **options)
+        return changed(result, notes=[note]), rows
+
+    monkeypatch.setattr(_dod, "analyse", warn)
+
+
 @pytest.mark.filterwarnings("always")
-def test_a_failure_loses_no_warning(screen):
-    text = screen("detect counts.tsv --samples-in rows --group absent")
-    assert text.index("warning: ") < text.index("dodpy: error: ")
+def test_a_warning_that_is_also_a_note_shows_once(shell, warned):
+    lines = shell("detect counts.tsv").err.splitlines()
+    assert lines[:-1] == ["warning: It may be misread."]
+
+
+@pytest.mark.filterwarnings("always")
+def test_a_failure_loses_no_warning(screen, warned):
+    text = screen("detect counts.tsv --group absent")
+    assert text.index("warning: It may") < text.index("dodpy: error: ")
