@@ -123,9 +123,11 @@ def _read(paths: np.ndarray, sheet: Any, options: dict) -> dict[str, Any]:
 
 def _match(names: np.ndarray, ids: np.ndarray) -> dict[str, Any]:
     """Each sample's id in a sheet, through the decorations that the readers overlook."""
-    from ..io._sheets.matching import match_names
+    from ..io._sheets.matching import match_decorated, match_names
 
-    match = match_names(names.tolist(), names.tolist(), ids.tolist())
+    written, listed = names.tolist(), ids.tolist()
+    matches = (pair(written, written, listed) for pair in (match_names, match_decorated))
+    match = max(matches, key=lambda match: match.found)
     return {"ids": match.ids, "overlooked": match.allowances}
 
 

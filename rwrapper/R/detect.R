@@ -97,6 +97,9 @@ dod_detect <- function(x, groups = NULL, covariates = NULL, ..., samples = NULL,
   input <- as_input(x, samples_in, assay, layer, clues, cells = !is.null(keys$sample_key))
   input <- with_variables(input, design)
   input <- note_position(input, vectors)
+  if (length(keys) == 0 && inherits(x, c("Seurat", "SingleCellExperiment"))) {
+    input <- noting(input, "cells", "Each cell was tested. To test donors, give sample_key.")
+  }
   input <- own_design(input, any(c("groups", "covariates") %in% names(labels), !is.null(design)))
   labels <- Map(as_columns, labels, names(labels), MoreArgs = list(input))
   keys <- Map(key_columns, keys, names(keys), MoreArgs = list(input))

@@ -34,8 +34,7 @@ orient_frame <- function(input, clues) {
   sizes <- c(input$n_rows, length(numbers))
   input <- follow_clues(input, list(input$row_names, numbers), sizes, clues)
   if (identical(input[["samples_in"]], "columns")) {
-    labelled <- c(lapply(clues$labels, names), if (!is.null(clues$sheet)) sheet_keys(clues$sheet))
-    input <- set_annotations_aside(input, unlist(labelled))
+    input <- set_annotations_aside(input, clues)
   }
   input$values <- frame_values(input$columns, input$n_rows, input$row_names)
   input

@@ -1,13 +1,17 @@
 #' Read an expression matrix and its sample sheet
 #'
 #' The format is told from the content: delimited text (compressed or not), `.xlsx`, Parquet,
-#' `.h5ad` (its `X`), featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series matrix, GCT
-#' or MaxQuant's proteinGroups.
+#' `.h5ad`, zarr, `.rds`, `.RData`, featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series
+#' matrix or GCT. A table may be wide or long, and hold annotations and several quantities.
 #'
 #' @param path A file, a folder of per-sample files, or several files with the same genes.
 #' @param samples A sample sheet, as a path or a data.frame. It is matched by name. If the file has
 #'   samples beyond its rows, they are left out with a caution.
-#' @param ... Any other keyword of Python's `dodpy.read`, named in full.
+#' @param ... Any other keyword of Python's `dodpy.read`, named in full. Among them:
+#'
+#'   * `quantity`: which values to read where each sample has several, such as `"FPKM"`.
+#'   * `long_columns`: the columns of genes, of samples and of values in a long table.
+#'   * `r_object`: the object with the matrix in an R file of several, such as `"study$counts"`.
 #' @param samples_in Whether the file has its samples in `"rows"` or `"columns"`. By default this
 #'   is told from the format, the sheet, the names and the shape.
 #' @param sample_column The sheet's column of sample names. By default, the one that matches.

@@ -22,7 +22,12 @@ dod_read(
 \item{samples}{A sample sheet, as a path or a data.frame. It is matched by name. If the file has
 samples beyond its rows, they are left out with a caution.}
 
-\item{...}{Any other keyword of Python's \code{dodpy.read}, named in full.}
+\item{...}{Any other keyword of Python's \code{dodpy.read}, named in full. Among them:
+\itemize{
+\item \code{quantity}: which values to read where each sample has several, such as \code{"FPKM"}.
+\item \code{long_columns}: the columns of genes, of samples and of values in a long table.
+\item \code{r_object}: the object with the matrix in an R file of several, such as \code{"study$counts"}.
+}}
 
 \item{samples_in}{Whether the file has its samples in \code{"rows"} or \code{"columns"}. By default this
 is told from the format, the sheet, the names and the shape.}
@@ -51,8 +56,8 @@ A \code{dod_data}, which \code{\link[=dod_detect]{dod_detect()}} takes: a plain 
 }
 \description{
 The format is told from the content: delimited text (compressed or not), \code{.xlsx}, Parquet,
-\code{.h5ad} (its \code{X}), featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series matrix, GCT
-or MaxQuant's proteinGroups.
+\code{.h5ad}, zarr, \code{.rds}, \code{.RData}, featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series
+matrix or GCT. A table may be wide or long, and hold annotations and several quantities.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -10,6 +10,7 @@ import pandas as pd
 
 import dodpy
 from dodpy._options import OPTIONS, Option
+from dodpy._prepare.matrix import Matrix
 
 
 def _frame(path: str, n: int) -> pd.DataFrame:
@@ -56,14 +57,22 @@ def defaults() -> dict:
     }
 
 
+def _described(value: object) -> object:
+    if not isinstance(value, Matrix):
+        return repr(value)
+    obs = {} if value.obs is None else value.obs.to_dict("list")
+    return {"samples": value.samples.tolist(), "first": value.values[0].tolist(), "obs": obs}
+
+
 @contextlib.contextmanager
 def further_options() -> Iterator[dict]:
-    """Declare two options as a later dodpy might, and catch what reaches `detect` for them."""
+    """Declare options as a later dodpy might, and catch what reaches `detect` for them."""
     added = {"donor": Option(None, "", "", about="samples"), "depth": Option(None, "", "", int)}
+    added["reference"] = Option(None, "", "", about="data")
     caught: dict = {}
 
     def catch(matrix: object, **options: object) -> dodpy.Result:
-        caught.update({name: repr(options.pop(name)) for name in added if name in options})
+        caught.update({name: _described(options.pop(name)) for name in added if name in options})
         return dodpy.detect(matrix, **options)
 
     with mock.patch.dict(OPTIONS, added), mock.patch("dodpy.tl._dod.detect", catch):

@@ -40,7 +40,18 @@ test_that("options reach Python, and an empty cell is NA", {
 })
 
 test_that("any keyword of dodpy.read passes through", {
-  expect_identical(dod_read(path, backed = FALSE), dod_read(path))
+  file <- withr::local_tempfile()
+  long <- as.data.frame(as.table(counts))
+  write.csv(setNames(long, c("p", "q", "r")), file, row.names = FALSE)
+  expect_identical(dod_read(file, long_columns = c("q", "p", "r"))$values, counts)
+  raw <- t(counts)
+  doubled <- 2L * raw
+  save(raw, doubled, file = file)
+  expect_identical(dod_read(file, r_object = "doubled")$values, 2L * counts)
+  both <- cbind(raw, doubled)
+  colnames(both) <- paste0(rownames(counts), rep(c("_count", "_fpkm"), each = 14))
+  write.csv(both, file)
+  expect_identical(dod_read(file, quantity = "fpkm")$values, 2L * counts)
   expect_input_error(dod_read(path, colour = "red"), "no argument colour.*backed")
 })
 

@@ -38,7 +38,7 @@ test_that("numbered genes are not taken for samples", {
 
 test_that("a sheet is matched through what R and aligners do to names", {
   ids <- paste0(1:14, "-a")
-  for (names in list(make.names(ids), paste0(ids, ".sorted.bam"))) {
+  for (names in list(make.names(ids), paste0("bam/", ids, ".sorted.bam"))) {
     colnames(counts) <- names
     result <- with_sheet(counts, data.frame(id = ids, condition = conditions)[shuffled, ])
     expect_same_numbers(result, expected)
@@ -83,7 +83,8 @@ test_that("a tibble's column of genes names the rows, and its annotations are no
   plain <- tibble::as_tibble(counts, rownames = "gene")
   entrez <- tibble::tibble(entrez_id = 99999 + 1:300, tibble::as_tibble(counts))
   annotated <- tibble::add_column(plain, symbol = "TP53", Length = 1e3 + 1:300, .after = 1)
-  for (x in list(plain, entrez, annotated)) {
+  named_twice <- data.frame(Geneid = rownames(counts), Chr = "1", counts)
+  for (x in list(plain, entrez, annotated, named_twice)) {
     expect_identical(with_sheet(x, tibble::as_tibble(sheet, rownames = "id"))$table, expected$table)
     expect_identical(detect(x, groups = conditions)$table, expected$table)
     expect_equal(dod_scores(x), dod_scores(t(counts)))
@@ -92,6 +93,14 @@ test_that("a tibble's column of genes names the rows, and its annotations are no
   expect_identical(dod_explain(with_sheet(annotated), "s03")$gene_name[1], "TP53")
   by_sample <- tibble::as_tibble(t(counts), rownames = "sample")
   expect_identical(detect(by_sample, groups = conditions)$table, expected$table)
+  expect_output(print(detect(annotated)), "Cautions:.*symbol, Length")
+  expect_input_error(detect(plain[1]), "samples")
   plain$s05 <- replace(plain$s05, 7, "n/a")
   expect_input_error(detect(plain), "1 column: s05")
+})
+
+test_that("a labelled sample is one, whatever it is called", {
+  frame <- data.frame(replace(counts, 1:5, 0), row.names = NULL)
+  names(frame)[1:2] <- c("TX", "Pos")
+  expect_identical(rownames(detect(frame, groups = conditions)$table), names(frame))
 })
