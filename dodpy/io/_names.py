@@ -16,7 +16,7 @@ _ALIGNMENT = re.compile(r".+\.(?:bam|sam|cram)", re.IGNORECASE)
 _RUN_FILE = re.compile(
     r".+\.(?:bam|sam|cram|cel|raw|d|mzML|mzXML|wiff|dia)(?:\.gz)?", re.IGNORECASE
 )
-_FOLDERS = re.compile(r"^.*[/\\](?=[^/\\]+\.[A-Za-z])")
+_FOLDERS = re.compile(r"^.*[/\\](?=[^/\\]+\.[A-Za-z])|^(?:[/~]|[A-Z]:\\).*[/\\](?=.)")
 _R_WORDS = ("NA", "NULL", "NaN", "Inf", "TRUE", "FALSE", "if", "else", "for", "in", "next")
 
 

@@ -219,22 +219,25 @@ def _with_sheet(
     loaded: _Loaded, source: str, sheets: list[Sheet], options: Options, notes: list[Note]
 ) -> "AnnData":
     """The samples that the sheet lists, with its columns; without a sheet, all."""
-    adata = loaded.adata
+    adata, samples_in = loaded.adata, loaded.facts["samples_in"]
+    # A file left on disk may hold cells, whose barcodes repeat; detect refuses such samples.
+    if not sheets:
+        if not adata.isbacked:
+            check_sample_names(adata.obs_names, source, samples_in)
+        return adata
     try:
-        # A file left on disk may hold cells, whose barcodes repeat; detect refuses such samples.
-        if sheets or not adata.isbacked:
-            check_sample_names(adata.obs_names, source, loaded.facts["samples_in"])
-        if not sheets:
-            return adata
         attached = attach(adata.obs, loaded.written, sheets, options, notes)
     except InputError:
         if adata.isbacked:
             adata.file.close()
+        # A repeated name matches no row. That is harmless in pools that the sheet leaves out.
+        check_sample_names(adata.obs_names, source, samples_in)
         raise
     if not attached.keep.all():
         adata = subset(adata, attached.keep, slice(None))
     adata.obs_names = attached.obs.index
     adata.obs = attached.obs
+    check_sample_names(adata.obs_names, source, samples_in)
     # With no row to spare, the sheet wants none of the columns that were set aside.
     removed = (*_DOUBTS, "doubtful_columns") if attached.every_row_used else _DOUBTS
     notes[:] = [note for note in notes if note.code not in removed]

@@ -36,12 +36,13 @@ SAMPLE_ANNOTATION = re.compile(
     rf"{SAMPLE_ID.pattern}|id|(?:batch|group|condition|class|label|replicate|plate|lane|donor)"
     rf"{_ID}?|rep|treatment|status|sex|gender|age|time|timepoint|day|dose|rin|cluster|target"
     r"|outcome|libsize|librarysize|total|sum|numotus|idx|index|order|weight|bmi|week|hours?|visit"
+    r"|factors?|phenotype|genotype|tissue"
 )
 # Rows of numbers under these names describe the columns. No gene is called so.
 LABEL_ROW = re.compile(
     r"(?:sample)?(?:label|class|group|condition|batch|replicate|treatment|plate|type)s?(?:id)?"
     r"|gender|sex|age|bmi|time|timepoint|dose|(?:injection|run)?order|filetype|libsize|librarysize"
-    r"|(?:plate|max)?[lu]?lo[dq]|missingdatafreq|mean|average|median|stdev"
+    r"|(?:plate|max)?[lu]?lo[dq]|missingdatafreq|mean|average|median|stdev|eweight"
 )
 TOTAL = re.compile(r"(?:grand|column|col)?(?:totals?|sums?)(?:counts?|reads)?")
 

@@ -195,6 +195,13 @@ def test_a_sheet_chooses_the_samples(read_text):
     assert "caution" in adata.uns["dodpy_read"]["note_levels"]
 
 
+def test_only_unlisted_names_may_repeat(read_text):
+    with pytest.warns(DodpyWarning, match="does not list: QC, QC"):
+        assert read_text(matrix("QC", "A", "B", "QC", "C"), SHEET).n_obs == 3
+    with pytest.raises(InputError, match="duplicate sample names: B"):
+        read_text(matrix("A", "B", "B", "C"), SHEET)
+
+
 def test_a_column_that_refers_to_samples_does_not_choose(read_text):
     with pytest.raises(InputError, match="do not match"):
         read_text(matrix(*"ABCDEF"), "sample,input\nx,A\ny,A\nz,B\nw,B\n")

@@ -47,6 +47,7 @@ SAME = {
     "group names": ",control,control,treated\n" + CLEAN,
     "merged group names": "id,control,,treated\n" + CLEAN,
     "comments": "# made by a, b\n" + CLEAN.replace("def2", "# checked\ndef2") + "# end\n",
+    "SOFT": f"^DATASET = 1\n!dataset_table_begin\n{TABS}!dataset_table_end\n",
     "commented header": "#" + TABS,
     "separator line": "sep=;\n" + GERMAN,
     "code fence": f"```csv\n{CLEAN}```\n",

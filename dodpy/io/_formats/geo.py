@@ -46,7 +46,7 @@ def read_geo(grid: Grid, options: Options, notes: list[Note]) -> Contents:
 def geo_sheet(grid: Grid) -> list[tuple[str, list[str]]]:
     """The '!Sample_' lines as the columns of a sample sheet, with the accessions first."""
     for row, text in enumerate(grid.rows):
-        if text.startswith("!Sample_geo_accession") and (names := grid.cells(row)[1:]):
+        if text.startswith("!Sample_geo_accession\t") and any(names := grid.cells(row)[1:]):
             columns = _sample_columns(grid, [name for name in names if name], [])
             return sorted(columns, key=lambda column: column[0] != "geo_accession")
     raise InputError(f"{grid.name} lists no sample's accession. Download it again.")

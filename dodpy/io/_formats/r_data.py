@@ -200,6 +200,9 @@ def _matrix(value: RValue, path: Path) -> tuple[np.ndarray, list[str], list[str]
     rows, columns = (part.texts() for part in names or [RValue(None)] * 2)
     height, width = value.shape or (int(size) for size in value.slot("Dim").numbers())
     limits.check(path, height * width, limits.MAX_CELLS, "values in memory")
+    limits.check(path, max(height, width), limits.MAX_LINES, "rows or columns")
+    if len(rows) not in (0, height) or len(columns) not in (0, width):
+        raise ValueError("a matrix has more or fewer names than rows or columns")
     if "dgCMatrix" not in value.classes:
         stored = value if value.shape else value.slot("x")
         return stored.numbers().reshape(width, height).T, rows, columns

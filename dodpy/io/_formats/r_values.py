@@ -5,7 +5,7 @@ for the sake of a function in it. Its parser gives the tree that is walked here.
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ import numpy as np
 import pandas as pd
 
 from ..._notes import InputError
+from .. import _limits as limits
 from .._source import read_bytes
 
 _LATIN1 = 1 << 2  # the flag on a string that R keeps in that encoding
+_LONGEST_SEQUENCE = 50_000_000
 
 
 class RValue:
@@ -119,6 +121,8 @@ class RValue:
 
 
 def _text(node: Any) -> str:
+    if node.info.type.name != "CHAR":
+        raise ValueError("a name or a label is not text")
     try:
         return (node.value or b"").decode("latin-1" if node.info.gp & _LATIN1 else "utf-8")
     except UnicodeDecodeError:  # written on Windows, before R used UTF-8 there
@@ -127,15 +131,28 @@ def _text(node: Any) -> str:
 
 def load_objects(path: Path) -> dict[str, RValue]:
     """The objects of a workspace by name; that of an .rds file under ''."""
-    from rdata.parser import parse_data
+    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
+    def bounded(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        def checked(state: Any) -> Any:
+            limits.check(path, state.value[0], _LONGEST_SEQUENCE, "numbers in a sequence")
+            return expand(state)
+
+        return checked
+
+    # R stores 1:n as three numbers, so a few bytes could ask for any amount of memory.
+    forms = {
+        name: bounded(expand) if name.startswith(b"compact_") else expand
+        for name, expand in DEFAULT_ALTREP_MAP.items()
+    }
     data = read_bytes(path, text=False)
     workspace = data.startswith(b"RD")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about parts that are not read
-            top = RValue(parse_data(data, extension=".rda" if workspace else ".rds").object)
-    except MemoryError:
+            ending = ".rda" if workspace else ".rds"
+            top = RValue(parse_data(data, altrep_constructor_dict=forms, extension=ending).object)
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # the parser signals a bad file by whatever fails on it
         raise InputError(

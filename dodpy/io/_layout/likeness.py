@@ -32,6 +32,8 @@ class Likeness:
         self._cells = pd.DataFrame(cells, columns=chosen)
         self._values = self._cells.apply(_numbers)
         self._correlations = self._values.rank().corr()
+        self._kinds = {column: self._kind(column) for column in chosen}
+        self._sizes = self._values.abs().mean()
         self.usable = len(rows) >= _FEWEST_ROWS and len(self._samples) > 1
 
     def empty(self, column: int) -> bool:
@@ -44,12 +46,12 @@ class Likeness:
 
     def of_another_kind(self, column: int) -> bool:
         """Whether it has words, signs or fractions where the samples have none, or the reverse."""
-        usual = np.mean([self._kind(i) for i in self._others(column)], axis=0)
-        return bool((np.abs(self._kind(column) - usual) > 0.9).any())
+        usual = np.mean([self._kinds[i] for i in self._others(column)], axis=0)
+        return bool((np.abs(self._kinds[column] - usual) > 0.9).any())
 
     def off_scale(self, column: int) -> bool:
         """Whether its numbers are far larger or smaller than any sample's would be."""
-        sizes = self._values.abs().mean()
+        sizes = self._sizes
         factor = _DEPTH_FACTOR if self._usual(column) > _CORRELATED else _SPREAD_FACTOR
         usual = sizes[self._others(column)].median()
         return not usual / factor <= sizes[column] <= usual * factor
@@ -88,8 +90,9 @@ class Likeness:
         return _median(among[np.triu_indices(len(others), 1)])
 
     def _kind(self, column: int) -> np.ndarray:
-        values = self._values[column].dropna()
-        unread = self._cells[column][self._values[column].isna()]
+        values = self._values[column].to_numpy()
+        unread = set(self._cells[column].to_numpy()[np.isnan(values)])
+        values = values[~np.isnan(values)]
         worded = any(is_word(cell) or cell.count(".") > 1 for cell in unread)
         return np.array([worded, (values < 0).any(), (values % 1 != 0).any()], dtype=float)
 

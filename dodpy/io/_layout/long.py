@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Collection
-from functools import cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,30 +28,73 @@ _SAMPLE = re.compile(rf"(?:r|raw)?(?:{vocabulary.SAMPLE_ID.pattern})|replicate(?
 _GENE = re.compile(rf"(?:pg|eg|pep)?(?:{vocabulary.GENE_ID.pattern})|assay|olinkid|{_EITHER}")
 # With the protein, these tell a fragment ion from the others.
 _DETAIL = re.compile(r".*(?:sequence|charge)|fragmention|isotopelabeltype")
-_CHECKED_FIRST = 2000
+_CHECKED_FIRST = 5
+
+
+class _Factor(NamedTuple):
+    codes: np.ndarray
+    names: np.ndarray
+
+
+class _Levels:
+    """The columns of a table as factors, each read at most once."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self._factors: dict[int, _Factor] = {}
+
+    def of(self, column: int) -> _Factor:
+        if column not in self._factors:
+            cells = np.array(self.table.texts(column), dtype=object)
+            self._factors[column] = _Factor(*pd.factorize(cells))
+        return self._factors[column]
+
+    def joint(self, columns: list[int]) -> np.ndarray:
+        """A code for each combination of the columns' cells, in order of appearance."""
+        codes = self.of(columns[0]).codes
+        for factor in map(self.of, columns[1:]):
+            codes = pd.factorize(codes * len(factor.names) + factor.codes)[0]
+        return codes
+
+    def fixed_by(self, column: int, keys: list[int]) -> bool:
+        """Whether rows that agree in `keys` agree in `column`."""
+        codes = self.joint(keys)
+        # Most columns fail on the rows of the first few keys, and need not be read whole.
+        some = np.flatnonzero(codes < _CHECKED_FIRST)[:1000].tolist()
+        pairs = {(codes[row], self.table.row(row)[column]) for row in some}
+        if len(pairs) > len({code for code, _ in pairs}):
+            return False
+        return bool(self.joint([*keys, column]).max() == codes.max())
+
+    def first_cells(self, column: int, codes: np.ndarray) -> list[str]:
+        """The column's cell in the first row of each code."""
+        own, names = self.of(column)
+        return list(names[own[np.unique(codes, return_index=True)[1]]])
 
 
 def read_long(
     table: Table, numeric: list[int], options: Options, known: Collection[str], notes: list[Note]
 ) -> Contents | None:
     """The pivoted table, or None if it is not a long one."""
-    cells = cache(table.texts)
+    levels = _Levels(table)
     if options.long_columns:
         gene, sample, value = (_column_called(name, table) for name in options.long_columns)
-        return _pivoted(table, [gene], sample, value, options, notes)
+        return _pivoted(levels, [gene], sample, value, options, notes)
     if not _may_be_long(table, numeric):
         return None
 
     def repeating(pattern: re.Pattern[str]) -> list[int]:
         called = [i for i, name in enumerate(table.header) if vocabulary.named(pattern, name)]
-        return [i for i in called if 1 < len(set(cells(i))) <= table.height / 1.5]
+        return [i for i in called if 1 < len(levels.of(i).names) <= table.height / 1.5]
 
     def tell_rows_apart(columns: list[int]) -> bool:
-        return len(set(zip(*map(cells, columns), strict=True))) == table.height
+        return levels.joint(columns).max() + 1 == table.height
 
     samples = repeating(_SAMPLE)
     genes = repeating(_GENE) if samples else []
-    samples.sort(key=lambda i: (loose_name(cells(i)[0]) not in known, not _names_samples(table, i)))
+    samples.sort(
+        key=lambda i: (loose_name(levels.of(i).names[0]) not in known, not _names_samples(table, i))
+    )
     pairs = [([gene], sample) for sample, gene in product(samples, genes) if gene != sample]
     pairs = [
         (gene, x) for gene, x in pairs if not (_is_either(table, x) and _is_either(table, *gene))
@@ -63,7 +106,7 @@ def read_long(
     gene_columns, sample = next(unique, pairs[0])
     rest = [i for i in numeric if i != sample and i not in gene_columns]
     varying = [
-        i for i in rest if not any(_fixed_by(table, i, by) for by in ([sample], gene_columns))
+        i for i in rest if not any(levels.fixed_by(i, by) for by in ([sample], gene_columns))
     ]
     # Of DIA-NN's many quantities, 'Precursor.Quantity' goes with 'Precursor.Id'.
     level = re.split(r"[\W_]", table.header[gene_columns[-1]])[0]
@@ -74,7 +117,7 @@ def read_long(
     if measured is None and len(varying or rest) == 1:
         measured = (varying or rest)[0]
     if measured is not None:
-        return _pivoted(table, gene_columns, sample, measured, options, notes)
+        return _pivoted(levels, gene_columns, sample, measured, options, notes)
     # Samples in rows may have repeated labels too, but then also many columns of values.
     if len(varying) > 4:
         return None
@@ -113,30 +156,21 @@ def _column_called(name: str, table: Table) -> int:
     return table.header.index(name)
 
 
-def _fixed_by(table: Table, column: int, keys: list[int]) -> bool:
-    """Whether rows that agree in `keys` agree in `column`. Most columns fail within a few rows."""
-    for part in (table.part(range(min(table.height, _CHECKED_FIRST))), table):
-        *by, cells = part.columns([*keys, column])
-        if len(set(zip(*by, cells, strict=True))) > len(set(zip(*by, strict=True))):
-            return False
-    return True
-
-
 def _pivoted(
-    table: Table, genes: list[int], sample: int, value: int, options: Options, notes: list[Note]
+    levels: _Levels, genes: list[int], sample: int, value: int, options: Options, notes: list[Note]
 ) -> Contents:
-    header = table.header
-    gene_cells = ["_".join(parts) for parts in zip(*table.columns(genes), strict=True)]
-    gene_of, gene_names = pd.factorize(np.array(gene_cells, dtype=object))
-    sample_of, sample_names = pd.factorize(np.array(table.texts(sample), dtype=object))
+    table, header = levels.table, levels.table.header
+    gene_of, (sample_of, sample_names) = levels.joint(genes), levels.of(sample)
+    parts = (levels.first_cells(column, gene_of) for column in genes)
+    gene_names = np.array(["_".join(own) for own in zip(*parts, strict=True)], dtype=object)
     limits.check(table.name, len(gene_names) * len(sample_names), limits.MAX_CELLS, "cells")
     again = pd.Series(sample_of * len(gene_names) + gene_of).duplicated()
     if again.any():
         row = int(again.argmax())
         raise InputError(
             f"{table.place(row, sample)}: this long table has a second row for "
-            f"{gene_cells[row]!r} in {sample_names[sample_of[row]]!r}. Keep one row for each gene "
-            f"and sample, or name other columns with {long_columns_option()}."
+            f"{gene_names[gene_of[row]]!r} in {sample_names[sample_of[row]]!r}. Keep one row for "
+            f"each gene and sample, or name other columns with {long_columns_option()}."
         )
     values = np.full((len(sample_names), len(gene_names)), np.nan)
     values[sample_of, gene_of] = read_numbers(table, [value], options.decimal, notes)[:, 0]
@@ -151,13 +185,11 @@ def _pivoted(
         )
     )
     rest = [i for i in range(len(header)) if header[i] and i not in (*genes, sample, value)]
-    of_samples = [i for i in rest if _fixed_by(table, i, [sample])]
-    of_genes = [i for i in rest if i not in of_samples and _fixed_by(table, i, genes)]
+    of_samples = [i for i in rest if levels.fixed_by(i, [sample])]
+    of_genes = [i for i in rest if i not in of_samples and levels.fixed_by(i, genes)]
 
     def described(names: np.ndarray, codes: np.ndarray, columns: list[int]) -> pd.DataFrame:
-        first = np.unique(codes, return_index=True)[1]
-        pairs = zip(columns, table.columns(columns), strict=True)
-        labels = [(header[i], [cells[row] for row in first]) for i, cells in pairs]
+        labels = [(header[i], levels.first_cells(i, codes)) for i in columns]
         return annotation_frame(names.tolist(), labels, options.decimal)
 
     contents = Contents(

@@ -132,6 +132,8 @@ def _are_replicates(names: Sequence[str]) -> bool:
 
 
 def _by_families(columns: Sequence[str]) -> Orientation | None:
+    if len(columns) > 10 * _MANY_SAMPLES:
+        return None
     families = [x for x in find_families(dict(enumerate(columns))) if len(x.samples) > 1]
     for family in families:
         repeated = any(x.shares_samples(family.samples.values()) for x in families if x != family)

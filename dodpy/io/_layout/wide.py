@@ -28,6 +28,8 @@ from .quantities import MAXQUANT, apply_quantity, drop_false_proteins, is_maxqua
 
 # How far into a table of samples in rows their annotations are looked for, from either end.
 _EDGE = 30
+# Among so many columns, a few annotations change neither the shape nor the look of the names.
+_NO_ANNOTATIONS_MATTER = 1000
 
 
 @dataclass
@@ -99,7 +101,8 @@ def _orientation(layout: _Layout, known: Collection[str]) -> Orientation:
     header, ids = layout.table.header, layout.rows.column
     labels = [header[column] for column in ([] if ids is None else [ids]) + layout.text]
     columns = [header[column] for column in layout.numeric]
-    columns = [name for name in columns if not is_annotation(name)] or columns
+    if len(columns) < _NO_ANNOTATIONS_MATTER:
+        columns = [name for name in columns if not is_annotation(name)] or columns
     return orient(layout.rows.names, columns, labels, layout.label_rows, known)
 
 

@@ -66,6 +66,7 @@ MULTIPLICITY = re.compile(r"___\d$")
 _REPLICATE = re.compile(r"[-_. ]?(?i:rep(?:licate)?|r)?[-_. ]?\d{1,3}$")
 
 
+@lru_cache(maxsize=4096)
 def _word(text: str) -> str | None:
     text = re.sub(r"[/._ -]", "", text.lower())
     if re.fullmatch(_P_VALUE, text):
@@ -81,8 +82,8 @@ def token_words(token: str) -> tuple[str, ...]:
     """The words that make up a whole token, as in 'ReferenceIntensity'; none if any is unknown."""
     if word := _word(token):
         return (word,)
-    parts = [_word(part) for part in _HUMP.findall(token)]
-    return tuple(filter(None, parts)) if all(parts) else ()
+    parts = _HUMP.findall(token)
+    return tuple(filter(None, map(_word, parts))) if all(map(_word, parts)) else ()
 
 
 def words_in(name: str) -> set[str]:

@@ -14,16 +14,17 @@ from .grid import Grid
 from .table import Table, regular_table
 
 _TOP = 30
+_COMMENT = ("#", "!", "^")  # the last two are those of GEO's SOFT files
 _MOST_LABEL_ROWS = 10
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 
 
 def without_comments(grid: Grid) -> Grid:
-    """Drop lines that begin with '#', but not a header or a row whose first name does.
+    """Drop comments, but not a header or a row whose first name begins as they do.
 
     Perseus begins its rows of labels with '#!{'.
     """
-    plain = [row for row in grid.rows[: _TOP * 30] if not row.startswith("#")][:_TOP]
+    plain = [row for row in grid.rows[: _TOP * 30] if not row.startswith(_COMMENT)][:_TOP]
     tabs = median_low([row.rstrip().count("\t") for row in plain] or [0])
     kept = grid.part(
         index
