@@ -29,7 +29,7 @@ def without_comments(grid: Grid) -> Grid:
     kept = grid.part(
         index
         for index, row in enumerate(grid.rows)
-        if not row.startswith("#")
+        if not row.startswith(_COMMENT)
         or row.startswith("#!{")
         or row.rstrip().count("\t") >= max(tabs, 1)
     )
