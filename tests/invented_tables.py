@@ -37,6 +37,7 @@ def invent(header, samples=SAMPLES):
         "tpm": lambda: (noisy() / 7).round(4),
         "area": lambda: (noisy() * 1e3).round(2),
         "log": lambda: np.log2(noisy() * 1e3).round(4),
+        "twin": lambda: (columns[-len(samples)] * rng.lognormal(-1, 0.05, GENES)).round(2),
         "mean": lambda: np.mean(marked[:3], axis=0).round(4),
         "sum": lambda: np.sum(marked, axis=0),
     }

@@ -64,6 +64,8 @@ def test_a_sheet_of_plain_names_matches_them(read_text, program):
         "Peptide_1 Peptide_2 Peptide_3 DMSO_1 DMSO_2 DMSO_3",
         "wt_a wt_b wt_c FC_a FC_b FC_c",
         "MS55_01 MS55_02 MS_3 CoV_24h_1 CoV_24h_2 Mock_24h_1",
+        "WT WT.1 WT.2 KO KO.1 KO.2",
+        "WT WT_2 WT_3 KO KO_2 KO_3",
         "1_A 1_B 1_C 1 2 A",
     ],
 )
@@ -89,13 +91,16 @@ def test_values_alone_never_drop_a_sample(read_text, column, spoil):
         ("gene=id|{}=count|wobble=mixed", "wobble", False),
         ("gene=id|{}=count|PC1=signed|PC2=signed", "PC2", True),
         ("gene=id|wobble=p|liver=count|brain=count|heart=count|lung=count", "wobble", True),
+        ("gene=id|{}_foo=area|{}_bar=twin", "ko_3_bar", True),
+        ("gene=id|{} Ratio=area|{} Odd Ratio=twin", "ko_3 Odd", True),
+        ("gene=id|{}=tpm|ko=tpm", r"ko\b", False),
         ("gene=id|{}_count=count|ko_4=count", "ko_4", False),
     ],
 )
 def test_doubt_is_never_quiet(read_text, header, named, kept):
     with pytest.warns(DodpyWarning, match=named):
         adata = read_text(as_text(invent(header)[0]))
-    assert any(named in name for name in adata.obs_names) == kept
+    assert adata.obs_names.str.contains(named).any() == kept
     assert "caution" in adata.uns["dodpy_read"]["note_levels"]
 
 

@@ -8,12 +8,12 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from ..._notes import InputError, Note, info
-from ..._spelling import option
+from ..._notes import InputError, Note
 from ..._utils.text import listing
 from .. import _limits as limits
 from .._text.cells import is_number_like
 from .._text.grid import Grid, joined
+from .parts import matrix_part
 
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
@@ -49,23 +49,7 @@ def read_worksheets(path: Path, label: str, wanted: str | None = None) -> dict[s
 def matrix_worksheet(path: Path, label: str, wanted: str | None, notes: list[Note]) -> Grid:
     """The worksheet asked for, the only one, or the only one that is mostly numbers."""
     grids = read_worksheets(path, label, wanted)
-    titles = list(grids)
-    if len(titles) > 1:
-        titles = [title for title in titles if _mostly_numbers(grids[title])]
-    if len(titles) != 1:
-        raise InputError(
-            f"{path} has several worksheets: {listing(grids, 20)}. Name the one with the matrix, "
-            f"as in {option('worksheet', (titles or list(grids))[0])}."
-        )
-    others = [title for title in grids if title != titles[0]]
-    notes.append(
-        info(
-            "part_of_file",
-            f"Read the worksheet {titles[0]!r}"
-            + (f", and not {listing(others)}." if others else "."),
-        )
-    )
-    return grids[titles[0]]
+    return grids[matrix_part(grids, lambda x: _mostly_numbers(grids[x]), "worksheet", path, notes)]
 
 
 def _inspect(path: Path) -> bool:

@@ -15,6 +15,7 @@ from .. import _limits as limits
 from .._annotations import storable_names
 from .._contents import Contents, are_whole
 from .._options import Options
+from .parts import matrix_part
 from .r_values import RValue, load_objects
 
 _DEEPEST = 3
@@ -93,25 +94,14 @@ def _chosen(
             f"{path} is an R data file without a numeric matrix, a data frame, a DGEList, "
             "an ExpressionSet or a SummarizedExperiment. In R, save the matrix with saveRDS()."
         )
-    names = list(tables)
-    if wanted is not None and names != [""]:
+    if wanted is not None and "" not in tables:
         if wanted not in tables:
             raise InputError(
                 f"{path} has no table {wanted!r}. For {option('r_object')}, choose among: "
-                f"{listing(names, 20)}."
+                f"{listing(tables, 20)}."
             )
-        names = [wanted]
-    elif len(names) > 1:
-        names = [name for name in names if _mostly_numbers(tables[name])]
-    if len(names) != 1:
-        raise InputError(
-            f"{path} has several objects: {listing(names or tables, 20)}. Name the one with the "
-            f"matrix, as in {option('r_object', (names or list(tables))[0])}."
-        )
-    if name := names[0]:
-        others = listing(other for other in tables if other != name)
-        text = f"Read the object {name!r}" + (f", and not {others}." if others else ".")
-        notes.append(info("part_of_file", text))
+        tables = {wanted: tables[wanted]}
+    name = matrix_part(tables, lambda x: _mostly_numbers(tables[x]), "r_object", path, notes)
     return name, tables[name]
 
 

@@ -20,8 +20,7 @@ from .likeness import Likeness
 
 _MOST_QUESTIONED = 60
 _ENOUGH_TO_COMPARE = 3
-# What the names of a series have in common: their last word, their first, or all but the numbers.
-_SHARED_PARTS = tuple(map(re.compile, (r"(?<![^\W_])[^\W_]+(?=[\W_]*$)", r"^[^\W_]+", r".+")))
+_MOST_TWINS, _MOST_QUANTITIES = 3000, 6
 
 
 def questioned(
@@ -44,7 +43,8 @@ def questioned(
     outer = outer[:_MOST_QUESTIONED]
     # Where no name stands out, an annotation would still be at one end.
     ends = [] if has_scheme else [i for i in (core[0], core[-1]) if i not in listed]
-    doubtful = _odd_series(table, {i: samples[i] for i in core if i not in listed})
+    unlisted = {i: samples[i] for i in core if i not in listed}
+    doubtful = _odd_twins(table, unlisted) | _odd_series(table, unlisted)
     if (outer or ends) and (like := Likeness(table, outer + ends, core)).usable:
         between = [i for i in used if i not in samples]
         differing = [i for i in outer if like.differs(i)]
@@ -58,17 +58,18 @@ def questioned(
             if has_scheme and i not in plainly and not like.close(i)
             if i < core[0] or i in apart or like.of_another_kind(i)
         ]
+        # 'WT' beside 'WT_1' is likely the group's mean, but beside 'WT.1' a name that R repeated.
+        groups = {w.group_of(samples[i]) for i in core if re.search(r"[^.\d]0?1$", samples[i])}
+        probably += [i for i in outer if samples[i] in groups and i not in {*plainly, *probably}]
         if probably:
-            notes.append(
-                _set_aside(table, probably, "differ from the samples in both name and values")
-            )
+            notes.append(_set_aside(table, probably, "look like annotations or summaries"))
         samples = {i: x for i, x in samples.items() if i not in plainly and i not in probably}
         doubtful.update(i for i in differing if i in samples)
         doubtful.update(i for i in ends if like.differs(i))
     if doubtful:
         names = tuple(table.header[i] for i in sorted(doubtful))
         text = (
-            "These columns were read as samples, but their names and values are unlike the rest: "
+            "These columns were read as samples, but by name and values they may be none: "
             f"{name_list(names)}. If they are not samples, leave them out of a sample sheet, or "
             f"name the samples' common prefix or suffix with {option('quantity')}."
         )
@@ -88,33 +89,59 @@ def _longest_run(columns: Collection[int], used: list[int]) -> list[int]:
     return max(runs[::-1], key=len)
 
 
+def _odd_twins(table: Table, samples: Mapping[int, str]) -> set[int]:
+    """Columns that repeat others' names but for one word, and seem to be their second quantity.
+
+    'S1_foo' and 'S1_bar' may be two quantities, or a donor's two tissues. The values tell.
+    """
+    variants: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
+    for column, name in list(samples.items())[:_MOST_TWINS]:
+        tokens = tuple(w.TOKEN.findall(name)[:_MOST_QUESTIONED])
+        variants[tokens][""] = column
+        for at, token in enumerate(tokens):
+            if len(token) > 1 and token.isalpha():
+                variants[tokens[:at] + tokens[at + 1 :]][token] = column
+    twins = defaultdict(list)
+    for rest, own in variants.items():
+        if w.group_of("_".join(rest)):  # else they are the replicates of groups
+            first, *others = list(own)[:_MOST_QUANTITIES]
+            for other in others:
+                twins[first, other].append((own[first], own[other]))
+    odd = set[int]()
+    for labels, pairs in sorted(twins.items(), key=lambda x: -len(x[1]))[:_MOST_QUANTITIES]:
+        # A quantity is given for every sample, so its columns are a good share of all.
+        if len(pairs) < max(_ENOUGH_TO_COMPARE, min(len(samples), _MOST_TWINS) / _MOST_QUANTITIES):
+            break
+        left, right = map(list, zip(*pairs[: 2 * _ENOUGH_TO_COMPARE], strict=True))
+        if not (like := Likeness(table, right, left)).usable:
+            break
+        if all(labels) and all(map(like.of_another_kind, right)):
+            raise InputError(
+                f"{table.name} has two kinds of column for each sample, {labels[0]!r} and "
+                f"{labels[1]!r}. Choose one, as in {option('quantity', labels[0])}. If all are "
+                "samples, list them in a sample sheet."
+            )
+        if all(map(like.differs, right)) or like.same_samples(left, right):
+            odd.update(column for _, column in pairs)
+    return odd
+
+
 def _odd_series(table: Table, samples: Mapping[int, str]) -> set[int]:
-    """Columns named alike that all hold another kind of number than those named otherwise."""
-    for part in _SHARED_PARTS:
-        series = defaultdict(list)
-        for column, name in samples.items():
-            series[w.series_of("".join(part.findall(name)))].append(column)
-        ranked = sorted((x for x in series.items() if len(x[1]) > 1), key=lambda x: -len(x[1]))
-        if len(ranked) < 2:
-            continue
-        (label, largest), *others = ranked[: _MOST_QUESTIONED // _ENOUGH_TO_COMPARE]
-        like = Likeness(table, [i for _, own in others for i in own[:_ENOUGH_TO_COMPARE]], largest)
-        odd = set()
-        for other, own in others if like.usable else ():
-            some = own[:_ENOUGH_TO_COMPARE]
-            rests = [{part.sub("", samples[i]) for i in columns} for columns in (largest, own)]
-            twins = rests[0] == rests[1] and any(map(w.group_of, rests[0]))
-            if twins and all(map(like.of_another_kind, some)):
-                raise InputError(
-                    f"{table.name} has two kinds of column for each sample, {label!r} and "
-                    f"{other!r}. Choose one, as in {option('quantity', label)}. If all are "
-                    "samples, list them in a sample sheet."
-                )
-            if all(like.of_another_kind(i) or like.off_scale(i) for i in some):
-                odd.update(own)
-        if odd:
-            return odd
-    return set()
+    """Columns numbered in a series that all hold another kind of number than the longest series."""
+    series = defaultdict(list)
+    for column, name in samples.items():
+        series[w.series_of(name)].append(column)
+    ranked = sorted((own for own in series.values() if len(own) > 1), key=len, reverse=True)
+    if len(ranked) < 2:
+        return set()
+    largest, *others = ranked[: _MOST_QUESTIONED // _ENOUGH_TO_COMPARE]
+    like = Likeness(table, [i for own in others for i in own[:_ENOUGH_TO_COMPARE]], largest)
+    return {
+        column
+        for own in (others if like.usable else ())
+        if all(like.of_another_kind(i) or like.off_scale(i) for i in own[:_ENOUGH_TO_COMPARE])
+        for column in own
+    }
 
 
 def check_left_out(

@@ -191,14 +191,15 @@ def best_family(families: list[Family], plain: Family, listed: Collection[int]) 
 
 
 def family_called(wanted: str, families: list[Family], names: Mapping[int, str]) -> Family | None:
-    """The family that the user means; failing that, the columns that begin or end in `wanted`."""
+    """The family that the user means; failing that, the columns with `wanted` in their names."""
     for family in families:
         if squeezed(family.label) == squeezed(wanted):
             return family
     words = set(w.only_words(wanted))
     if fitting := [family for family in families if words and words <= set(family.words)]:
         return min(fitting, key=lambda x: (len(x.words), -len(x.samples)))
-    end = re.compile(rf"^{re.escape(wanted)}|{re.escape(wanted)}$", re.IGNORECASE)
+    text = re.escape(wanted)
+    end = re.compile(rf"^{text}|{text}$|[\W_]{text}(?=[\W_])", re.IGNORECASE)
     samples = {i: _trimmed(end.sub("", x, count=1)) for i, x in names.items() if end.search(x)}
     samples = {column: name for column, name in samples.items() if name}
     return Family(wanted, tuple(w.words_in(wanted)), samples) if samples else None

@@ -17,6 +17,9 @@ _CORRELATED = 0.4
 _SLACK = 0.15
 # Libraries differ in depth by less than the first factor, and centred data in spread by the second.
 _DEPTH_FACTOR, _SPREAD_FACTOR = 100, 5
+# Two quantities of one sample share its noise. Two samples of one donor share far less.
+_SAME_SAMPLES = 0.8
+_LARGEST_LOG = 40
 # What rounding to three or four digits leaves of an exact sum or mean.
 _ROUNDING = 0.002
 
@@ -77,6 +80,17 @@ class Likeness:
         weights = np.linalg.lstsq(samples, target, rcond=None)[0]
         exact = np.abs(samples @ weights - target).mean() < _ROUNDING * np.abs(target).mean()
         return bool(exact and np.sum(weights > weights.max() / 2) > 1)
+
+    def same_samples(self, first: Sequence[int], second: Sequence[int]) -> bool:
+        """Whether two sets of columns stray from their genes' levels together, pair by pair."""
+        residuals = []
+        for columns in (first, second):
+            values = self._values[list(columns)].set_axis(range(len(columns)), axis=1)
+            if values.min().min() >= 0 and values.max().max() > _LARGEST_LOG:
+                values = np.log(values.where(values > 0))
+            values = values.sub(values.median())
+            residuals.append(values.sub(values.mean(axis=1), axis=0).stack())
+        return bool(pd.concat(residuals, axis=1).rank().corr().iloc[0, 1] > _SAME_SAMPLES)
 
     def _others(self, column: int) -> list[int]:
         return [i for i in self._samples if i != column]

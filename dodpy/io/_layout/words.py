@@ -48,13 +48,13 @@ DESCRIPTORS = _set(
     "kda pi aa aas mz rt retention charge npeaks cleavages description annotation type status "
     "number num total sum min max sd se sem cv fc var std stat conf gc percent pct missing "
     "frequency freq similarity quality mzmed mzmin mzmax rtmed rtmin rtmax tstat "
-    "threshold parent cov"
+    "threshold parent cov seqnames"
 )
 # These only qualify the others.
 _QUALIFIERS = _set(
     "reporter corrected unique razor combined summed scaled expected estimated est relative rel "
     "adjusted adj base log log2 log10 change peak row pg eg fg protein proteins peptide gene genes "
-    "precursor reference ref tag lo hi low high of per ms1 ms2 top3 med bead array group"
+    "precursor reference ref tag lo hi low high of per ms1 ms2 top3 med bead array group unshared"
 )
 _KNOWN = MEASURE_WORDS | SECONDARY | STATISTICS | DESCRIPTORS | _QUALIFIERS
 _P_VALUE = r"(?:adj[-_. ]?)?[pq][-_. ]?(?:val(?:ue)?s?|adj(?:ust(?:ed)?)?)"
@@ -145,7 +145,7 @@ def patterned(names: Mapping[int, str]) -> set[int]:
     numbered = {i: name for i, name in names.items() if is_numbered(name)}
     skeletons = Counter(map(skeleton, numbered.values()))
     found = {i for i, name in numbered.items() if skeletons[skeleton(name)] > 1}
-    if 2 * len(found) > len(names):
+    if len(found) > min(3, len(names) / 2):
         return found
     starts = Counter(start(name) for name in names.values())
     free = {start(x) for x in names.values() if starts[start(x)] > 1 and not words_in(x)} - {""}
