@@ -124,7 +124,9 @@ def test_refused_with_the_cause(read_text, content, message):
         read_text(content)
 
 
-@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "#N/A", "NULL", " NA ", ".", "-"])
+@pytest.mark.parametrize(
+    "gap", ["", "NA", "n/a", "NaN", "#N/A", "NULL", " NA ", ".", "-", "ND", "Filtered"]
+)
 @pytest.mark.parametrize("content", [CLEAN, GERMAN], ids=["point", "comma"])
 def test_spellings_of_missing(read_text, content, gap):
     expected = np.array(VALUES)
@@ -187,3 +189,9 @@ def test_values_are_exact(read_text):
     counts = read_text(f"gene,A,B\na,{2**53 - 1},1e+05\nb,16777217,3.0\n").X
     assert counts.dtype == np.int64
     assert counts.tolist() == [[2**53 - 1, 16777217], [100000, 3]]
+
+
+def test_nd_is_missing_among_numbers_and_a_name_elsewhere(read_text):
+    adata = read_text("gene,ND,HFD\ndiet,ND,HFD\nx,1,ND\ny,3,4\nz,5,6\nw,ND,ND\n")
+    assert adata.obs["diet"].to_dict() == {"ND": "ND", "HFD": "HFD"}
+    assert np.isnan(adata.X).sum(axis=0).tolist() == [1, 0, 0, 2]

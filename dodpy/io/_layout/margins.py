@@ -10,7 +10,7 @@ import pandas as pd
 from ..._notes import Note, info
 from .. import _vocabulary as words
 from .._names import loose_name
-from .._text.cells import is_number_like, is_word
+from .._text.cells import NOT_DETECTED, is_number_like, is_word
 from .._text.table import Table
 
 _MOST_LABEL_ROWS = 50
@@ -64,6 +64,8 @@ def _holds_labels(cells: list[str], values: list[int], known: Collection[str]) -
     if words.named(words.LABEL_ROW, name):
         return any(some)
     worded = [cell for cell in some if is_word(cell) and not _CELL_ERROR.fullmatch(cell)]
+    if NOT_DETECTED.issuperset(cell.lower() for cell in worded):
+        return False
     return len(worded) >= max(2, len(some) / 4) and not any(map(is_number_like, some))
 
 

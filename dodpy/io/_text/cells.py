@@ -10,6 +10,8 @@ MISSING_NUMBERS = frozenset(
     # What instruments write where they measured nothing.
     + ("filtered", "n.d.", "n/f", "n. def.", "<lod", "< lod", "<loq", "< loq")
 )
+# Missing among numbers, but elsewhere these may be names: ND is also a normal diet.
+NOT_DETECTED = frozenset(("nd", "nf", "nq", "bdl", "blq", "bloq", "<lloq", "not detected"))
 MISSING_LABELS = frozenset(("", "NA", "N/A", "n/a", "NaN", "nan", "#N/A", "<NA>", "NULL"))
 
 # Loose on purpose: a column of '1,5' or '12%' must be read or refused, not pass for labels.

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from ..._notes import InputError, Note, caution, info
 from ..._spelling import option
 from ..._utils.progress import progress
-from .cells import MISSING_NUMBERS, NUMBER_LIKE, shown
+from .cells import MISSING_NUMBERS, NOT_DETECTED, NUMBER_LIKE, shown
 from .table import Table
 
-_MISSING = pa.array(sorted(MISSING_NUMBERS), pa.large_string())
+_MISSING = pa.array(sorted(MISSING_NUMBERS | NOT_DETECTED), pa.large_string())
 _USUAL_MISSING = pa.array(["", "NA"], pa.large_string())
 _SPACES = " \u00a0\u202f'\u2019"
 _OTHER = {".": ",", ",": "."}
