@@ -7,11 +7,25 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = ["DOD", "Result", "compare", "datasets", "detect", "pl", "read", "scores", "tl"]
+__all__ = [
+    "DOD",
+    "DodpyWarning",
+    "InputError",
+    "Result",
+    "compare",
+    "datasets",
+    "detect",
+    "pl",
+    "read",
+    "scores",
+    "tl",
+]
 
 # Names load on first use, so that `import dodpy` and `dodpy --help` pay for nothing.
 _HOMES = {
     "DOD": "_estimator",
+    "DodpyWarning": "_notes",
+    "InputError": "_notes",
     "Result": "_result",
     "compare": "_compare",
     "detect": "_detect",
@@ -24,6 +38,7 @@ if _TYPE_CHECKING:
     from ._compare import compare
     from ._detect import detect
     from ._estimator import DOD
+    from ._notes import DodpyWarning, InputError
     from ._result import Result
     from ._scores import scores
     from .io import read

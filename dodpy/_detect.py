@@ -4,11 +4,12 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from ._analysis.run import analyse
-from ._analysis.settings import check_settings
+from ._analysis.settings import MOST_ROTATED, check_settings, refuse_size
 from ._notes import DodpyWarning
 from ._options import OPTIONS, Options, documented, takes_options, with_defaults
 from ._prepare.design import as_design
 from ._prepare.matrix import as_matrix, transposition_warning
+from ._prepare.reference import with_reference
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -40,11 +41,17 @@ def detect(X: Any, **options: "Unpack[Options]") -> Result:
     """
     given = with_defaults(options, "detect")
     matrix = as_matrix(X, layer=given["layer"])
-    settings = check_settings(matrix.largest_stratum, given)
     if transposed := transposition_warning(matrix):
         warnings.warn(transposed.text, DodpyWarning, stacklevel=2)
         matrix = matrix.noting(transposed)
-    design = as_design(matrix, given["groups"], given["covariates"], given["design"])
+    if given["reference"] is not None:
+        matrix, given = with_reference(matrix, given)
+    settings = check_settings(matrix.largest_stratum, given)
+    if matrix.reference is not None:
+        refuse_size(int(matrix.reference.sum()), MOST_ROTATED, "a reference")
+    design = as_design(
+        matrix, given["groups"], given["covariates"], given["design"], given["check"]
+    )
     for note in design.notes:
         if note.code in ("matched_by_position", "design_term"):
             warnings.warn(note.text, DodpyWarning, stacklevel=2)

@@ -36,15 +36,22 @@ class Option:
     """Its name in the estimator, if scikit-learn needs another."""
 
 
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 class Options(TypedDict, total=False):
     method: Annotated[
         str,
         Option(
             "dod",
-            '``"dod"`` or ``"dog"``: the stepwise test, on distances or on inner products. '
+            '``"dod"`` or ``"dog"``: the test of dodpy, on distances or on inner products. '
             '``"dod1"`` to ``"dod3"`` and ``"dog1"`` to ``"dog3"``: Algorithms 1 to 3 of Lee and '
             "Jeon (2025).",
-            "dod (default) or dog, the stepwise test; or the paper's dod1 to dod3, dog1 to dog3",
+            "dod (default) or dog, our own test; or the paper's dod1 to dod3, dog1 to dog3",
             str.lower,
             tuple(METHODS),
         ),
@@ -53,10 +60,21 @@ class Options(TypedDict, total=False):
         float | None,
         Option(
             None,
-            "For the stepwise test, the chance of any false outlier in a clean cohort (0.05). For "
+            "For dod and dog, the nominal chance of any false outlier in a cohort (0.05). For "
             "the paper's algorithms its own settings: 0.3, 0.05 and 0.7.",
             "the chance of any false outlier (dod and dog: 0.05)",
             float,
+        ),
+    ]
+    scatter: Annotated[
+        float | str,
+        Option(
+            "auto",
+            "How much sound samples may differ in noise, as the standard deviation of their log "
+            'noise levels. ``"auto"`` starts from real studies and learns from the cohort; 0 is '
+            "the exact rotation test for normal data.",
+            "how much sound samples may differ in noise (default: auto); 0 is the exact test",
+            _number_or_word,
         ),
     ]
     groups: Annotated[
@@ -90,6 +108,27 @@ class Options(TypedDict, total=False):
             'batch + condition"``. The last term gives the groups and the others are covariates; '
             "``a:b`` and ``a*b`` cross two columns.",
             "in place of --group and --covariate, a formula such as '~ batch + condition'",
+            about="data",
+        ),
+    ]
+    check: Annotated[
+        Any,
+        Option(
+            None,
+            "Further labels to hold against the data, such as sex or donor, in the forms of "
+            "`covariates`. The groups are always checked.",
+            "a further label to hold against the data, such as sex or donor; may be repeated",
+            about="samples",
+        ),
+    ]
+    reference: Annotated[
+        Any,
+        Option(
+            None,
+            "Trusted samples, against which alone each other sample is judged: a matrix like X "
+            "with genes matched by name, or a mask or ``obs`` column of X. Labels must cover a "
+            "separate reference too: by column or sample name, or listed after those of X.",
+            "trusted samples to judge the others against: a file, or a true/false column",
             about="data",
         ),
     ]
@@ -127,8 +166,8 @@ class Options(TypedDict, total=False):
         int | None,
         Option(
             None,
-            "Random rotations. The paper's algorithms use 300. The stepwise test uses up to 999 a "
-            "step, 199 above 100 samples, and more if `alpha` needs them.",
+            "Random rotations. The paper's algorithms use 300. The exact test uses up to 999 a "
+            "step, 199 above 100 samples, and more if `alpha` needs them. The default needs none.",
             "how many random rotations",
             int,
         ),
@@ -147,7 +186,7 @@ class Options(TypedDict, total=False):
         int | None,
         Option(
             None,
-            "Run the stepwise test in random blocks of this size, an approximation whose cost is "
+            "Run dod or dog in random blocks of this size, an approximation whose cost is "
             "linear in the number of samples. By default, blocks of 200 above 2,000 samples. A "
             "size that holds all samples tests them together.",
             "test a large cohort in blocks of this many samples",

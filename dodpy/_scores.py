@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ._analysis.settings import MOST_SCORED, refuse_size
+from ._core.residuals import Fit
 from ._core.statistic import centre, score_gram, score_profiles
 from ._notes import DodpyWarning, InputError
 from ._prepare.cohort import check_gram
@@ -69,7 +70,7 @@ def scores(X: Any, *, statistic: str = "dod", metric: Any = "euclidean") -> pd.S
 
 def _centred_gram(matrix: Matrix) -> np.ndarray:
     n = len(matrix.samples)
-    centring = Preprocessor(np.zeros(n, dtype=np.intp), np.full((n, 1), n**-0.5))
+    centring = Preprocessor(np.zeros(n, dtype=np.intp), Fit(np.ones((n, 1)), matrix.trusted))
     gram = sum_products(matrix, centring, Workers(), noise=False).gram
     if not np.isfinite(gram).all():
         _refuse_gaps(matrix)

@@ -3,6 +3,7 @@
 A message is composed in the right words from the start, so no front has to rewrite it.
 """
 
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -33,11 +34,16 @@ def phrase(python: str, *, shell: str | None = None, r: str | None = None) -> st
     return python if own is None else own
 
 
+def constant(value: object) -> str:
+    """A value as the front's language writes it."""
+    in_r = f'"{value}"' if isinstance(value, str) else _R_CONSTANTS.get(str(value), str(value))
+    return phrase(repr(value), r=in_r)
+
+
 def option(name: str, value: object = _NO_VALUE) -> str:
     """A keyword, with its value if given: ``scale='sd'``, ``--scale sd`` or ``scale = "sd"``."""
     flag = flag_of(name)
     if value is _NO_VALUE:
         return phrase(name, shell=flag)
-    in_r = f'"{value}"' if isinstance(value, str) else _R_CONSTANTS.get(str(value), str(value))
-    in_shell = flag if value is True else f"{flag} {value}"
-    return phrase(f"{name}={value!r}", shell=in_shell, r=f"{name} = {in_r}")
+    in_shell = flag if value is True else f"{flag} {shlex.quote(str(value))}"
+    return phrase(f"{name}={value!r}", shell=in_shell, r=f"{name} = {constant(value)}")

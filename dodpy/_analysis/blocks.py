@@ -5,12 +5,16 @@ import pandas as pd
 
 from .._prepare.design import Design
 
+# A group is never cut finer than this, so that each piece has a typical distance of its own.
+_LEAST_PIECE = 10
+
 
 def random_blocks(design: Design, size: int, seed: int) -> list[np.ndarray]:
     """Ascending positions for blocks of about `size` samples.
 
-    Replicates must meet in a block: small groups are kept whole, large ones are cut into equal
-    pieces, and the levels of the finest categorical covariate stay together where they fit.
+    Replicates must meet in a block: small groups are kept whole, and the levels of the finest
+    categorical covariate stay together where they fit. Large groups are cut into pieces that are
+    dealt among the blocks, so that labels can be checked in each.
     """
     generator = np.random.default_rng(seed)
     factors = [c for _, c in design.covariates.items() if isinstance(c.dtype, pd.CategoricalDtype)]
@@ -22,13 +26,20 @@ def random_blocks(design: Design, size: int, seed: int) -> list[np.ndarray]:
     units = levels if np.median(np.bincount(levels)[levels]) <= size / 4 else design.groups
     order = shuffled[np.lexsort((levels[shuffled], units[shuffled]))]
 
+    members = np.split(order, np.flatnonzero(np.diff(units[order])) + 1)
+    most = size if len(members) == 1 else max(size // 4, _LEAST_PIECE)
+    pieces = [
+        ((number + 0.5) / count, piece)
+        for unit in members
+        for count in [-(-len(unit) // most)]
+        for number, piece in enumerate(np.array_split(unit, count))
+    ]
     blocks: list[np.ndarray] = [np.empty(0, dtype=np.intp)]
-    for unit in np.split(order, np.flatnonzero(np.diff(units[order])) + 1):
-        for piece in np.array_split(unit, -(-len(unit) // size)):
-            if len(blocks[-1]) + len(piece) > size and len(blocks[-1]) > size // 4:
-                blocks.append(piece)
-            else:
-                blocks[-1] = np.concatenate([blocks[-1], piece])
+    for _, piece in sorted(pieces, key=lambda placed: placed[0]):
+        if len(blocks[-1]) + len(piece) > size and len(blocks[-1]) > size // 4:
+            blocks.append(piece)
+        else:
+            blocks[-1] = np.concatenate([blocks[-1], piece])
     if len(blocks) > 1 and len(blocks[-1]) <= size // 4:
         blocks[-2:] = [np.concatenate(blocks[-2:])]
     return [np.sort(block) for block in blocks]

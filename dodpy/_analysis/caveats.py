@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._core.outcome import Outcome
+from .._core import tuning
 from .._core.residuals import column_basis, residual_gram
-from .._core.structure import copies, plain_clusters
-from .._core.tuning import SUSPECT_LEVEL
+from .._core.structure import plain_clusters
 from .._notes import Note, caution, info
 from .._prepare.cohort import Cohort
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
 from .._spelling import option, phrase
 from .._utils.text import count, listing
+from .checks import Checks
+from .procedures import Verdicts
 from .settings import Settings
 
 _MOST_BY_PLACE = 12
@@ -25,12 +26,7 @@ def on_method(settings: Settings, rotations: int, design: Design) -> list[Note]:
     """What the method's alpha means."""
     method, alpha = settings.method, f"{settings.alpha:g}"
     if method.stepwise:
-        text = (
-            f"Stepwise {method.label} test with up to {rotations:,} rotations a step. P-values "
-            f"are family-wise: outlier is p <= {alpha}; suspect is p <= {SUSPECT_LEVEL}, which one "
-            "clean cohort in four has, so look at a suspect but do not drop it for that alone."
-        )
-        return [info("method", text)]
+        return _on_own_test(settings, rotations)
     meaning = {
         "clustering": f"the upper cluster of scores is flagged if it holds at most {alpha} of the "
         f"samples and the gap below it is wide enough ({option('gap', settings.gap)}). That "
@@ -49,6 +45,34 @@ def on_method(settings: Settings, rotations: int, design: Design) -> list[Note]:
     return [info("method", text), caution("paper_with_design", subtracted)]
 
 
+def _on_own_test(settings: Settings, rotations: int) -> list[Note]:
+    levels = (
+        "Distance, labels and high genes were checked under one error rate, corrected for the "
+        f"number of samples: an outlier has p <= {settings.alpha:g}. A suspect has p <= "
+        f"{settings.suspect_level} or another doubt; look at it, but do not drop it for that alone."
+    )
+    if settings.exact:
+        text = (
+            f"Distances had the stepwise {settings.method.label} test with up to {rotations:,} "
+            "rotations a step. It is exact for normal data of equal noise, and on real "
+            "experiments raises far more alarms than alpha."
+        )
+        return [info("method", levels), caution("exact_test", text)]
+    if settings.scatter is None:
+        text = (
+            f"Sound samples were allowed to scatter as in {tuning.STUDIES} real studies, and as "
+            f"the bulk of this cohort does. {tuning.MEASURED}"
+        )
+    else:
+        text = (
+            f"The log noise levels of sound samples were taken to scatter by "
+            f"{settings.scatter:g}, as given. The p-values hold only if that is so."
+        )
+    unused = f"{option('n_rotations')} was not used: only the exact test rotates."
+    unneeded = [info("no_rotations", unused)] * (settings.n_rotations is not None)
+    return [info("method", levels), info("scatter", text), *unneeded]
+
+
 def on_parts(matrix: Matrix, settings: Settings, tested: int, total: int) -> list[Note]:
     """How blocks or cell types share the error rate."""
     if matrix.strata:
@@ -64,7 +88,7 @@ def on_parts(matrix: Matrix, settings: Settings, tested: int, total: int) -> lis
     text = (
         f"The {len(matrix.samples):,} samples were tested in {tested:,} random blocks of about "
         f"{settings.block_size}, with the error rate shared among them. This approximation has a "
-        "cost linear in the number of samples."
+        "cost linear in the number of samples. Duplicates are sought within each block only."
     )
     return [info("blocks", text)]
 
@@ -93,56 +117,75 @@ def by_place(found: Mapping[str, list[Note]]) -> list[Note]:
     return [*notes[:_MOST_BY_PLACE], info("more_notes", f"{rest} of these kinds not shown.")]
 
 
-def on_cohort(
-    cohort: Cohort, outcome: Outcome, table: pd.DataFrame, design: Design, settings: Settings
-) -> list[Note]:
+def on_cohort(checks: Checks, verdicts: Verdicts, design: Design, settings: Settings) -> list[Note]:
     """Where one cohort's design or findings limit what can be said."""
-    model, names, stepwise = cohort.model, cohort.matrix.samples, settings.method.stepwise
+    cohort, model, stepwise = checks.cohort, checks.cohort.model, settings.method.stepwise
+    sizes, n = np.bincount(model.groups[model.trusted]), int(model.trusted.sum())
     notes = []
-    sizes = np.bincount(model.groups)
     if design.labels and (sizes > 2).sum() > 1 and stepwise:
-        text = "Groups were scaled to a common spread, so a noisier one is not flagged."
+        text = "Each group was allowed its own spread, so a noisier one is not flagged."
         notes.append(info("group_spread", text))
-    if pairs := [design.labels[group] for group in np.flatnonzero(sizes == 2)]:
+    if model.trusted.all() and (pairs := [design.labels[g] for g in np.flatnonzero(sizes == 2)]):
         text = (
             f"In a group of two ({listing(pairs)}) nothing tells which sample is wrong. The "
             "default test never picks one: if they are unusually far apart, both are suspects."
         )
         notes.append(info("pairs", text))
-    if (spare := len(names) - cohort.preprocessor.basis.shape[1]) < 6:
+    if (spare := n - cohort.preprocessor.fit.rank) < 6:
         text = (
             f"With so few replicates ({spare} degrees of freedom) the data can say little: "
             "only a gross outlier can be found."
         )
         notes.append(caution("few_replicates", text))
-    if cohort.n_genes < 20:
+    if cohort.n_genes < tuning.FEW_GENES:
         text = (
             f"With only {count(cohort.n_genes, 'feature')} the data can say little: the method is "
             "made for many."
         )
         notes.append(caution("few_genes", text))
-    if settings.scale == "mad" and len(names) < 30 and stepwise:
+    if settings.scale == "mad" and n < 30 and stepwise:
         text = (
-            "The MAD of so few samples is rough, and dividing by it makes false alarms several "
-            "times likelier than alpha. Scaling by the SD does not."
+            "The MAD of so few samples is rough, and dividing by it can make false alarms "
+            "likelier than alpha. Scaling by the SD does not."
         )
         notes.append(caution("mad_of_few", text))
-    if outcome.uneven:
+    if verdicts.capped:
         text = (
-            "The samples differ widely in noise, which the rotation test alone would hold against "
-            "many of them. They were judged against that scatter, so the p-values are approximate."
-        )
-        notes.append(caution("uneven", text))
-    if outcome.capped:
-        text = (
-            f"The cap on removals was reached ({outcome.outlier.sum()} of {len(names)} samples), "
-            "so there may be more outliers, or a group or batch that was not given."
+            "The cap on removals was reached, so there may be more outliers, or a group or batch "
+            f"that was not given. A trusted {option('reference')} has no such cap."
         )
         notes.append(caution("capped", text))
-    if (same := copies(model.gram)).any():
+    return notes + _on_duplicates(checks, stepwise) + _on_depth(cohort)
+
+
+def _on_duplicates(checks: Checks, flagged: bool) -> list[Note]:
+    names = checks.cohort.matrix.samples
+    if checks.duplicates.replicated:
+        text = (
+            "Most samples come in tight sets, as technical replicates do, so only exact copies "
+            "count as duplicates. Technical replicates are not independent: sum or average them "
+            "before you compare groups. If the sets are conditions or donors, give those too."
+        )
+        return [caution("technical_replicates", text)]
+    if not flagged and (same := checks.duplicates.ratios == 0).any():
         text = f"These samples have an identical copy in the matrix: {listing(names[same])}."
-        notes.append(caution("copies", text))
-    return notes
+        return [caution("copies", text)]
+    return []
+
+
+def _on_depth(cohort: Cohort) -> list[Note]:
+    depths = cohort.screening.columns.get("depth")
+    if depths is None or cohort.matrix.cells is not None:
+        return []
+    if (depth := np.median(depths[cohort.rows])) >= min(
+        tuning.DEAD_READS, cohort.matrix.n_genes / 2
+    ):
+        return []
+    text = (
+        f"The typical library has only {depth:,.0f} reads for {cohort.matrix.n_genes:,} genes. If "
+        "these are bulk samples, they have all failed, and an ok means nothing."
+    )
+    return [caution("all_shallow", text)]
 
 
 def on_clusters(cohort: Cohort, out: np.ndarray) -> list[Note]:
@@ -158,7 +201,7 @@ def on_clusters(cohort: Cohort, out: np.ndarray) -> list[Note]:
     return [caution("clusters", text)]
 
 
-def on_samples(table: pd.DataFrame) -> list[Note]:
+def on_samples(table: pd.DataFrame, trusted: np.ndarray) -> list[Note]:
     """The samples that were not tested in the usual way, or that need a second look."""
     notes = []
 
@@ -169,22 +212,10 @@ def on_samples(table: pd.DataFrame) -> list[Note]:
     if (empty := unscored & ~untested).any():
         text = f"Called an outlier without a test, and left out of it: {with_reasons(empty)}."
         notes.append(info("set_aside", text))
+    if not trusted.all():
+        untested &= ~trusted
     if untested.any():
         notes.append(caution("untested", f"Untested: {with_reasons(untested)}."))
-    if "resembles" in table and (swapped := table["resembles"].fillna("") != "").any():
-        found = (
-            f"{name} ({row.group}) resembles {row.resembles}"
-            for name, row in table[swapped].iterrows()
-        )
-        notes.append(info("resembles", f"Check for a label swap or a mixture: {listing(found)}."))
-    if "depth" in table and "n_cells" not in table:
-        shallow = (table["depth"] < 0.1 * table["depth"].median()) & ~unscored
-        if shallow.any():
-            text = (
-                f"Under a tenth of the median depth: {listing(table.index[shallow])}. Depth alone "
-                "is not counted against a sample, but a shallow one can hide more."
-            )
-            notes.append(info("shallow", text))
     text = (
         "An ok means that no departure was found, not that the sample is good: a fault that most "
         "samples share, or a mild one, goes unseen."

@@ -11,7 +11,7 @@ from .._notes import InputError, Note, caution, info
 from .._prepare.cells import cell_variance, half_sums
 from .._prepare.labels import as_columns, encode
 from .._prepare.matrix import Cells, Matrix
-from .._prepare.recognise import recognise
+from .._prepare.recognise import are_cell_counts, recognise
 from .._prepare.stream import probe
 from .._spelling import option
 from .._utils.parallel import Workers
@@ -119,12 +119,12 @@ def _transform_for(cells: Matrix, transform: str) -> tuple[str, list[Note]]:
     if transform != "auto":
         return transform, []
     values = probe(cells)
-    present = values[values != 0]
-    whole = (present > 0).all() and np.sum(present == np.rint(present)) >= 0.25 * present.size
-    if whole or recognise(values, cells.holds)[0] != "none":
+    if are_cell_counts(values):
         return "counts", []
     text = (
         "The cells' values do not look like raw counts, so they were averaged, not summed. Raw "
         f"counts suit the test better: name their {option('layer')} if you have one."
     )
-    return "none", [caution("cells_not_counts", text)]
+    # Normalised values that were never logged are as skewed as counts.
+    unlogged = recognise(values, None)[0] != "none"
+    return "log" if unlogged else "none", [caution("cells_not_counts", text)]

@@ -1,187 +1,126 @@
-"""One run: a single cohort, or blocks or cell types that share the error rate."""
+"""One run, from a matrix and its design to the Result."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import __version__
-from .._core.outcome import Outcome
-from .._core.rotation import Rotator
-from .._notes import InputError, Note, Untestable, caution
-from .._prepare.cohort import Cohort, Preprocessing, choose_preprocessing, prepare
+from .._notes import Note, Untestable
+from .._prepare.cohort import choose_preprocessing
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
-from .._prepare.stream import by_rows, load_rows
+from .._prepare.stream import by_rows
 from .._result import Result
-from .._result.diagnostics import Drivers
+from .._result.diagnostics import Diagnostics, Drivers
 from .._result.verdicts import FLAGGED
-from .._spelling import option
 from .._utils.parallel import Workers, single_threaded_blas
-from .._utils.progress import progress
 from . import caveats
-from .blocks import random_blocks
 from .drivers import find_drivers, stack
-from .overview import MOST_IN_PCA, across_parts, diagnostics_of, thin
-from .procedures import run_procedure
-from .settings import MOST_EXACT, Settings
-from .table import join_tables, tabulate
+from .overview import MOST_IN_PCA, draw_cohort, gather, thin
+from .parts import Part, Run, test_parts
+from .settings import MOST_TOGETHER, Settings
+from .table import join_tables
 
 # Up to this many entries, driving genes are found at once and the Result holds no data.
 _EAGER_ENTRIES = 1_000_000
-
-
-@dataclass(frozen=True)
-class _Run:
-    matrix: Matrix
-    design: Design
-    preprocessing: Preprocessing
-    settings: Settings
-    workers: Workers
-
-    def cohort(self, rows: np.ndarray) -> Cohort:
-        matrix, design = load_rows(self.matrix.take(rows)), self.design.take(rows)
-        noise = self.settings.method.stepwise
-        return prepare(matrix, design, self.preprocessing, self.workers, noise=noise)
-
-
-@dataclass(frozen=True)
-class _Part:
-    """Samples that were tested together."""
-
-    name: str
-    rows: np.ndarray
-    table: pd.DataFrame
-    caveats: list[Note]
-    preparation: list[Note] = field(default_factory=list)
-    n_genes: int = 0
-    outcome: Outcome | None = None
-    cohort: Cohort | None = None
-    """Kept only if it is the whole run, since many would fill the memory."""
 
 
 def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
     """Test the samples, and put the Result together."""
     matrix = by_rows(matrix) if settings.block_size else matrix
     preprocessing = choose_preprocessing(matrix, settings.transform, settings.scale)
-    run = _Run(matrix, design, preprocessing, settings, Workers(settings.n_jobs))
+    run = Run(matrix, design, preprocessing, settings, Workers(settings.n_jobs))
     with single_threaded_blas():
-        parts = _test_parts(run, _split(run))
-        tested = [part for part in parts if part.outcome]
-        outcomes = [part.outcome for part in tested if part.outcome]
+        parts, family = test_parts(run)
+        tested = [part for part in parts if part.verdicts]
         table = join_tables(matrix, design, [part.table for part in parts])
-        flagged = table["verdict"].isin(FLAGGED).to_numpy()
-        if (cohort := parts[0].cohort) is not None:
-            rows, delta = cohort.rows, outcomes[0].delta
-        else:
-            scored = np.flatnonzero(table["score"].notna())
-            rows = scored[thin(flagged[scored], MOST_IN_PCA)]
-            cohort = replace(run, design=design.without_terms()).cohort(rows)
-            rows = rows[cohort.rows]
-            delta = across_parts(cohort, matrix, design, rows, settings.method.statistic)
-        outlier = table["outlier"].to_numpy()
-        null = np.concatenate([outcome.null for outcome in outcomes])
-        source = partial(_drivers, run, tested, outlier)
-        diagnostics = diagnostics_of(matrix, rows, cohort.model.gram, delta, flagged, null, source)
-        clusters = (
-            [] if design.labels or matrix.strata else caveats.on_clusters(cohort, outlier[rows])
-        )
+        diagnostics, on_clusters = _diagnose(run, tested, table)
+    if matrix.reported is not None:
+        table = table.iloc[: len(matrix.reported)].set_axis(matrix.reported.rename("sample"))
     if len(matrix.samples) * len(matrix.genes) <= _EAGER_ENTRIES:
         diagnostics.drivers()
-
-    strata = len(tested) if matrix.strata else 1
-    rotations = settings.rotations(matrix.largest_stratum, strata)
-    params = {
-        "method": settings.method.name,
-        "alpha": settings.alpha,
-        "n_rotations": None if settings.method.procedure == "clustering" else rotations,
-        "gap": settings.gap,
-        "block_size": settings.block_size,
-        "rng": settings.seed,
-        "transform": preprocessing.transform,
-        "scale": preprocessing.scale,
-        "groups": design.group_names or ["groups"] * bool(design.labels),
-        "covariates": list(design.covariates.columns),
-        "n_samples": len(table),
-        "n_genes": max(part.n_genes for part in parts),
-        "threshold": float(np.median([outcome.threshold for outcome in outcomes])),
-        "version": __version__,
-    }
     notes = [
         *matrix.notes,
         *design.notes,
         *preprocessing.notes,
         *caveats.on_parts(matrix, settings, len(tested), len(parts)),
-        *caveats.for_example(tested[0].name, tested[0].preparation),
+        *(caveats.for_example(tested[0].name, tested[0].preparation) if tested else []),
         *caveats.by_place({part.name: part.caveats for part in parts}),
-        *clusters,
-        *caveats.on_method(settings, rotations, design),
-        *caveats.on_samples(table),
+        *on_clusters,
+        *caveats.on_method(settings, family.rotations, design),
+        *caveats.on_samples(table, matrix.trusted[: len(table)]),
     ]
-    return Result(table, params, notes, diagnostics)
+    return Result(table, _params(run, tested, family.rotations, len(table)), notes, diagnostics)
 
 
-def _split(run: _Run) -> dict[str, np.ndarray]:
-    """The samples to test together, by name. A run in one piece has no name."""
-    settings = run.settings
-    if run.matrix.strata:
-        if not settings.method.stepwise or settings.block_size:
-            raise InputError(
-                f"Testing within cell types needs {option('method')} 'dod' or 'dog', without "
-                "blocks: only they can share the error rate among the types."
-            )
-        return run.matrix.strata
-    if settings.block_size:
-        blocks = random_blocks(run.design, settings.block_size, settings.seed)
-        return {f"block {number}": rows for number, rows in enumerate(blocks, 1)}
-    return {"": np.arange(len(run.matrix.samples))}
+def _params(run: Run, tested: list[Part], rotations: int, n: int) -> dict[str, Any]:
+    settings, design, method = run.settings, run.design, run.settings.method
+    verdicts = tested[0].verdicts if tested else None
+    rotated = settings.exact if method.stepwise else method.procedure != "clustering"
+    scatter = "auto" if settings.scatter is None else settings.scatter
+    return {
+        "method": method.name,
+        "alpha": settings.alpha,
+        "n_rotations": rotations if rotated else settings.n_rotations,
+        "gap": settings.gap,
+        "block_size": settings.block_size,
+        "rng": settings.seed,
+        "transform": run.preprocessing.transform,
+        "scale": run.preprocessing.scale,
+        "groups": design.group_names or ["groups"] * bool(design.labels),
+        "covariates": list(design.covariates.columns),
+        "n_samples": n,
+        "n_genes": max((part.n_genes for part in tested), default=0),
+        "threshold": float(verdicts.threshold) if verdicts else np.nan,
+        "version": __version__,
+        "scatter": scatter if method.stepwise else None,
+        "check": list(design.checked.columns),
+        "n_reference": None if run.matrix.reference is None else int(run.matrix.reference.sum()),
+        "suspect_threshold": verdicts.suspect_threshold if verdicts else None,
+    }
 
 
-def _test_parts(run: _Run, split: dict[str, np.ndarray]) -> list[_Part]:
-    """Test each part. Only those that can be tested share the error rate, by Bonferroni's rule."""
-    whole, families = "" in split, len(split)
-    while True:
-        seed = np.random.SeedSequence(run.settings.seed)
-        seeds = [seed] if whole else seed.spawn(len(split))
-        fixed = run.settings.n_rotations if not run.settings.method.stepwise else None
-        parts = []
-        with progress(fixed if whole else len(split), "Rotations" if whole else "Testing") as bar:
-            for (name, rows), seed in zip(split.items(), seeds, strict=True):
-                rotator = Rotator(seed, run.workers, bar.update if whole else int)
-                parts.append(_test_part(run, name, rows, rotator, families))
-                bar.update(not whole)
-        tested = sum(part.outcome is not None for part in parts)
-        if not tested:
-            raise Untestable(parts[0].caveats[0].text)
-        if tested == families:
-            return parts
-        families = tested
-
-
-def _test_part(run: _Run, name: str, rows: np.ndarray, rotator: Rotator, families: int) -> _Part:
-    settings, matrix = run.settings, run.matrix
-    rotations = settings.rotations(matrix.largest_stratum, families if matrix.strata else 1)
-    try:
-        cohort = run.cohort(rows)
-        outcome = run_procedure(cohort, settings, rotations, rotator, families)
-    except Untestable as error:
-        table = pd.DataFrame({"reason": f"too little to compare in {name}"}, index=rows)
-        return _Part(name, rows, table, [caution("untestable", str(error))])
-    table = tabulate(cohort, outcome, run.design, settings).set_axis(rows)
-    found = caveats.on_cohort(cohort, outcome, table, run.design, settings)
-    if name:
-        outcome = replace(outcome, delta=np.empty((0, 0)))
-    return _Part(
-        name, rows, table, found, cohort.notes, cohort.n_genes, outcome, None if name else cohort
+def _diagnose(run: Run, tested: list[Part], table: pd.DataFrame) -> tuple[Diagnostics, list[Note]]:
+    """What the plots need, and a note if the samples form clusters that were not given."""
+    matrix, design = run.matrix, run.design
+    flagged, outlier = table["verdict"].isin(FLAGGED).to_numpy(), table["outlier"].to_numpy()
+    verdicts = tested[0].verdicts if tested else None
+    diagnostics = gather(
+        matrix,
+        [part.details for part in tested if part.details],
+        verdicts.null if verdicts else np.empty(0),
+        partial(_drivers, run, tested, outlier | ~matrix.trusted),
     )
+    if not verdicts:
+        return diagnostics, []
+    if (cohort := tested[0].cohort) is not None:
+        rows = cohort.rows
+    else:
+        scored = np.flatnonzero(table["score"].notna() | (matrix.trusted & ~matrix.trusted.all()))
+        rows = scored[thin(flagged[scored], MOST_IN_PCA)]
+        try:
+            cohort = replace(run, design=design.without_terms()).cohort(rows)
+        except Untestable:
+            return diagnostics, []
+        rows = rows[cohort.rows]
+    statistic = run.settings.method.statistic
+    diagnostics = draw_cohort(
+        diagnostics, cohort, rows, run.matrix, design, flagged, statistic, verdicts.delta
+    )
+    if design.labels or matrix.strata:
+        return diagnostics, []
+    return diagnostics, caveats.on_clusters(cohort, (outlier | ~matrix.trusted)[rows])
 
 
-def _drivers(run: _Run, parts: list[_Part], outlier: np.ndarray) -> Drivers:
-    most = 100 if len(outlier) <= MOST_EXACT else 20
+def _drivers(run: Run, parts: list[Part], out: np.ndarray) -> Drivers:
+    most = 100 if len(out) <= MOST_TOGETHER else 20
     found = []
     for part in parts:
         cohort = part.cohort or run.cohort(part.rows)
-        rows = part.rows[cohort.rows]
-        found.append((rows, find_drivers(cohort, outlier[rows], most, run.workers)))
-    return stack(len(outlier), most, found)
+        rows, first = part.rows[cohort.rows], part.details.first_genes if part.details else {}
+        found.append((rows, find_drivers(cohort, out[rows], first, most, run.workers)))
+    whole = stack(len(out), most, found)
+    return Drivers(*(values[: run.matrix.n_reported] for values in vars(whole).values()))

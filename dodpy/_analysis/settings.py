@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .._core.stepwise import SMALL
+from .._core import tuning
 from .._methods import METHODS, Method
 from .._notes import InputError
 from .._options import SCALES, TRANSFORMS
-from .._spelling import option, phrase
+from .._spelling import constant, option, phrase
 
 MIN_SAMPLES = 4
 # Beyond these, n x n matrices take gigabytes each, or the rotations hours.
 MOST_SCORED, MOST_ROTATED = 10_000, 5_000
 # Above this many samples the stepwise test runs in blocks, by default of this size.
-MOST_EXACT, BLOCK_SIZE = 2_000, 200
+MOST_TOGETHER, BLOCK_SIZE = 2_000, 200
 MIN_BLOCK_SIZE = 20
 
 
@@ -34,12 +34,20 @@ class Settings:
     transform: str
     scale: str | None
     n_jobs: int | None
+    scatter: float | None
+    """None leaves it to real studies and the cohort's own bulk."""
+    exact: bool
+    """Whether distances are tested by rotation."""
+
+    @property
+    def suspect_level(self) -> float:
+        return tuning.EXACT_SUSPECT_LEVEL if self.exact else tuning.SUSPECT_LEVEL
 
     def rotations(self, n: int, strata: int = 1) -> int:
         """The most rotations for `n` samples in each of `strata` that share the error rate."""
         alpha = self.alpha / strata
         if self.n_rotations is None:
-            return max(999 if n <= SMALL else 199, math.ceil(10 / alpha - 1e-9) - 1)
+            return max(999 if n <= tuning.ONE_AT_A_TIME else 199, math.ceil(10 / alpha - 1e-9) - 1)
         needed = math.ceil((1 / alpha - 1) / (n if self.method.procedure == "pooled" else 1) - 1e-9)
         if self.n_rotations < needed:
             raise InputError(
@@ -59,16 +67,21 @@ def check_settings(n: int, given: Mapping[str, Any]) -> Settings:
             "rows of the matrix."
         )
     check_jobs(given["n_jobs"])
+    scatter, judged_apart = _scatter(method, given), given["reference"] is not None
+    if judged_apart and given["block_size"] is not None:
+        raise InputError(f"{option('block_size')} does not apply with a {option('reference')}.")
     settings = Settings(
         method=method,
         alpha=_alpha(method, given["alpha"]),
         n_rotations=_rotations(method, given["n_rotations"]),
         gap=_gap(method, given["gap"]),
         seed=as_seed(given["rng"]),
-        block_size=_block_size(method, n, given["block_size"]),
+        block_size=None if judged_apart else _block_size(method, n, given["block_size"]),
         transform=_choice("transform", given["transform"], TRANSFORMS),
         scale=None if given["scale"] is None else _choice("scale", given["scale"], SCALES),
         n_jobs=given["n_jobs"],
+        scatter=scatter,
+        exact=scatter == 0 and not judged_apart,
     )
     settings.rotations(n)
     return settings
@@ -118,6 +131,31 @@ def _alpha(method: Method, given: Any) -> float:
     return float(alpha)
 
 
+def _scatter(method: Method, given: Mapping[str, Any]) -> float | None:
+    scatter = (
+        None
+        if isinstance(given["scatter"], str) and given["scatter"] == "auto"
+        else given["scatter"]
+    )
+    if scatter is not None and (not _is(scatter, Real) or not 0 <= scatter < math.inf):
+        raise _refusal("scatter", scatter, "give 'auto' or a number of 0 or more, such as 0.15")
+    if not method.stepwise:
+        for name, value in (
+            ("scatter", scatter),
+            ("check", given["check"]),
+            ("reference", given["reference"]),
+        ):
+            if value is not None:
+                raise _unused(name, method, "the paper's algorithms are kept as they are")
+    elif method.statistic == "dog":
+        if scatter or given["reference"] is not None:
+            raise _unused(
+                "scatter" if scatter else "reference", method, "it has the exact test alone"
+            )
+        return 0.0
+    return None if scatter is None else float(scatter)
+
+
 def _gap(method: Method, given: Any) -> float | None:
     if given is None:
         return method.gap
@@ -147,7 +185,7 @@ def _block_size(method: Method, n: int, given: Any) -> int | None:
         )
         return None
     if given is None:
-        return BLOCK_SIZE if n > MOST_EXACT else None
+        return BLOCK_SIZE if n > MOST_TOGETHER else None
     if not _is(given, Integral) or given < MIN_BLOCK_SIZE:
         raise _refusal("block_size", given, f"it must be at least {MIN_BLOCK_SIZE}")
     refuse_size(min(n, given), MOST_ROTATED, "one block")
@@ -155,7 +193,7 @@ def _block_size(method: Method, n: int, given: Any) -> int | None:
 
 
 def _refusal(name: str, value: Any, remedy: str) -> InputError:
-    return InputError(f"{option(name)} is {value!r}; {remedy}.")
+    return InputError(f"{option(name)} is {constant(value)}; {remedy}.")
 
 
 def _unused(name: str, method: Method, why: str) -> InputError:

@@ -3,30 +3,38 @@
 import numpy as np
 import pandas as pd
 
-from .._core.effects import closer_groups, distance_ratios, strays
-from .._core.outcome import Outcome
-from .._core.tuning import SUSPECT_LEVEL
-from .._prepare.cohort import Cohort
-from .._prepare.counts import Counts
+from .._core.effects import distance_ratios
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
-from .settings import Settings
+from .._prepare.screen import Screening
+from .checks import Checks
+from .procedures import Verdicts
+from .reasons import disagreement, partner_of, reason
 
+# The released columns come first and in their order, for programs that go by position.
 _COLUMNS = (
     *("score", "pvalue", "outlier", "verdict", "group", "distance_ratio", "resembles"),
-    *("depth", "n_cells", "missing", "reason"),
+    *("depth", "n_cells", "missing", "reason", "cause", "partner", "share", "weight", "statistic"),
 )
+_TEXTS = ("resembles", "reason", "cause", "partner")
 
 
 def join_tables(matrix: Matrix, design: Design, tables: list[pd.DataFrame]) -> pd.DataFrame:
     """The parts' tables as one, in input order and indexed by name."""
-    table = tables[0] if len(tables) == 1 else pd.concat(tables).sort_index()
+    table = tables[0] if len(tables) == 1 else pd.concat(tables)
+    # A reference is in every part.
+    table = table[~table.index.duplicated()].reindex(range(len(matrix.samples)))
     table = table.set_axis(matrix.samples.rename("sample"))
     table["outlier"] = table["outlier"].eq(True)
     table["verdict"] = table["verdict"].fillna("untested")
+    for name in "score", "pvalue", "distance_ratio", "share", "weight":
+        table[name] = table[name].astype(float) if name in table else np.nan
+    for name in _TEXTS:
+        table[name] = table[name].fillna("") if name in table else ""
     if design.labels:
         table["group"] = design.label_of(design.groups)
-        table["resembles"] = table["resembles"].fillna("")
+    elif not design.checked.shape[1]:
+        table = table.drop(columns=["resembles", "share"])
     if matrix.cells is not None:
         table["n_cells"] = matrix.cells.counts
     if "missing" in table:
@@ -34,62 +42,67 @@ def join_tables(matrix: Matrix, design: Design, tables: list[pd.DataFrame]) -> p
     return table[[column for column in _COLUMNS if column in table]]
 
 
-def tabulate(
-    prepared: Cohort, outcome: Outcome, design: Design, settings: Settings
-) -> pd.DataFrame:
-    """The verdicts and what goes with them."""
-    cohort, rows, failed = prepared.model, prepared.rows, prepared.failed
+def screened(screening: Screening) -> pd.DataFrame:
+    """A row for every sample, as it stands before the test."""
+    return pd.DataFrame(_before_the_test(screening))
 
-    def for_all(values: np.ndarray, others: object) -> np.ndarray:
-        column = np.full(len(failed), others, dtype=values.dtype)
-        column[rows] = values
-        return column
 
-    suspect = np.zeros(len(rows), dtype=bool)
-    if settings.method.stepwise:
-        suspect = outcome.pvalues <= max(SUSPECT_LEVEL, settings.alpha)
-        stray = strays(cohort.gram, cohort.groups)
-        suspect |= closer_groups(cohort.gram, cohort.groups, stray) >= 0
-        suspect &= ~outcome.outlier
-    flagged = outcome.outlier | suspect
-    verdicts = np.select([outcome.outlier, suspect], ["outlier", "suspect"], "ok").astype(object)
-    ratios = distance_ratios(
-        cohort.gram, cohort.design, cohort.groups, cohort.spread, outcome.outlier
-    )
-    resembles = design.label_of(closer_groups(cohort.gram, cohort.groups, flagged))
-
-    reasons = np.full(len(rows), "", dtype=object)
-    for i in np.flatnonzero(flagged):
-        reasons[i] = _reason(ratios[i], resembles[i], bool(design.labels))
-    for twins in outcome.twins:
-        if flagged[twins].all():
-            resembles[twins] = ""
-            names = " and ".join(map(str, prepared.matrix.samples[twins]))
-            reasons[twins] = f"{names} disagree, and nothing tells which of the two is wrong"
-
-    table = {
-        "score": for_all(outcome.scores, np.nan),
-        "pvalue": np.where(failed, 0.0, for_all(outcome.pvalues, np.nan)),
-        "outlier": for_all(outcome.outlier, False) | failed,
-        "verdict": np.where(failed, "outlier", for_all(verdicts, "untested")),
-        "distance_ratio": for_all(ratios, np.nan),
+def _before_the_test(screening: Screening) -> dict[str, np.ndarray]:
+    failed = screening.causes != ""
+    return {
+        "pvalue": np.where(failed, 0.0, np.nan),
+        "outlier": failed,
+        "verdict": np.where(failed, "outlier", "untested").astype(object),
+        "reason": screening.reasons.copy(),
+        "cause": screening.causes.copy(),
+        **screening.columns,
     }
-    if design.labels:
-        table["resembles"] = for_all(resembles, "")
-    if prepared.metrics and isinstance(prepared.preprocessor.transform, Counts):
-        table["depth"] = prepared.metrics.totals
-    if prepared.metrics and prepared.metrics.gaps:
-        table["missing"] = prepared.metrics.missing
-    table["reason"] = for_all(reasons, "") + prepared.reasons
+
+
+def tabulate(checks: Checks, verdicts: Verdicts, grouped: bool) -> pd.DataFrame:
+    """The verdicts and what goes with them, for every sample of the cohort, tested or not."""
+    cohort, model = checks.cohort, checks.cohort.model
+    out = verdicts.outlier | ~model.trusted
+    ratios = distance_ratios(model.gram, model.design, model.groups, model.spread, out)
+    names, n = cohort.matrix.samples, len(cohort.rows)
+    texts = {name: np.full(n, "", dtype=object) for name in _TEXTS}
+    shares = np.full(n, np.nan)
+    for i in np.flatnonzero(verdicts.outlier | verdicts.suspect).tolist():
+        kinds = [kind for kind, shown in verdicts.signs.items() if shown[i]]
+        texts["cause"][i] = "distance" if kinds[0] == "quiet" else kinds[0]
+        if {"label", "mixture"} & set(kinds):
+            found = checks.labels[i]
+            texts["resembles"][i] = found.factor.levels[found.other]
+            texts["partner"][i] = str(names[found.partner]) if found.partner >= 0 else ""
+            shares[i] = np.nan if found.across else found.share
+            kinds = [kind for kind in kinds if kind not in ("genes", "distance")]
+        said = [reason(kind, i, checks, ratios[i], grouped) for kind in kinds]
+        if kinds[0] == "duplicate":
+            texts["partner"][i] = str(names[partner_of(checks, i)])
+        elif verdicts.suspect[i] and "distance" in kinds and checks.distances.twins[i] >= 0:
+            said[kinds.index("distance")] = disagreement(checks, i)
+            texts["partner"][i] = str(names[checks.distances.twins[i]])
+        texts["reason"][i] = "; ".join(said)
+
+    columns = {
+        "score": verdicts.scores,
+        "pvalue": verdicts.pvalues,
+        "outlier": verdicts.outlier,
+        "verdict": np.select([verdicts.outlier, verdicts.suspect], ["outlier", "suspect"], "ok"),
+        "distance_ratio": ratios,
+        "share": shares,
+        "weight": checks.weights,
+        **texts,
+    }
+    if verdicts.statistic is not None:
+        columns["statistic"] = verdicts.statistic
+    judged = model.trusted if model.trusted.all() else ~model.trusted
+    table = _before_the_test(cohort.screening)
+    table["reason"][cohort.rows[~judged]] = "part of the reference"
+    for name, values in columns.items():
+        texts_only = values.dtype.kind in "OU"
+        blank = np.full(
+            len(table["reason"]), "" if texts_only else np.nan, object if texts_only else float
+        )
+        table.setdefault(name, blank)[cohort.rows[judged]] = values[judged]
     return pd.DataFrame(table)
-
-
-def _reason(ratio: float, resembles: str, grouped: bool) -> str:
-    peers = "its group" if grouped else "the others"
-    if np.isnan(ratio):
-        return f"differs from {peers}, whose samples are otherwise identical"
-    if resembles:
-        return f"{ratio:.2f} times the typical distance to its group; resembles {resembles} instead"
-    if ratio < 0.95:
-        return f"unusually close to the average of {peers} ({ratio:.2f} times the typical distance)"
-    return f"{ratio:.2f} times the typical distance to {peers}"

@@ -11,6 +11,8 @@ SUITES = {
     "speed": "the cost of a rotation and of a whole call",
     "errors": "false alarms and power on simulated data",
     "cells": "the same for pseudobulk samples of single cells",
+    "studies": "the default and other people's rules on real studies (needs --data)",
+    "fit": "the default's constants, with each real study left out in turn (needs --data)",
     "real": "yeast, lymphoma and faces (needs --data)",
     "reading": "a large TSV, against pandas",
     "scale": "memory and time at atlas scale (writes about 3 GB of scratch files)",
@@ -18,6 +20,7 @@ SUITES = {
     "against_r": "speed against R implementations (needs R and rpy2)",
     "r_wrapper": "the time that the R package adds (needs dodr installed)",
 }
+_ON_REAL_DATA = ("studies", "fit", "real")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--quick", action="store_true", help="small sizes and few runs")
     parser.add_argument(
-        "--data", metavar="FOLDER", help="the folder that holds yeast48/ and paper/, for real"
+        "--data", metavar="FOLDER", help="the folder that holds studies/, yeast48/ and paper/"
     )
 
 
@@ -35,11 +38,13 @@ def run(args: argparse.Namespace) -> int:
     suites = args.suites or ["speed", "errors", *["real"] * bool(args.data)]
     if unknown := [name for name in suites if name not in SUITES]:
         raise InputError(f"No suite {unknown[0]!r}. Choose from: {', '.join(SUITES)}.")
-    if "real" in suites and not args.data:
-        raise InputError("The suite real needs --data FOLDER; docs/developing.md has its layout.")
+    if not args.data and (lacking := [name for name in suites if name in _ON_REAL_DATA]):
+        raise InputError(
+            f"The suite {lacking[0]} needs --data FOLDER; docs/developing.md has its layout."
+        )
     for name in suites:
         print(f"Measuring {SUITES[name]}...", file=sys.stderr)
-        options = {"data": args.data} if name == "real" else {}
+        options = {"data": args.data} if name in _ON_REAL_DATA else {}
         table = import_module(f"dodpy.bench.{name}").run(quick=args.quick, **options)
         text = table.to_string(index=False, na_rep="", float_format="{:.3f}".format)
         show(f"\n{name}\n{text}\n")

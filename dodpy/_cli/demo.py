@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
         from .. import datasets, detect
         from .terminal import overview
 
-        adata = datasets.example()
+        adata = datasets.example(every_fault=True)
         result = detect(adata, groups="condition")
         add_note(result, info("simulated", _SIMULATED))
         planted = adata.obs["fault"].astype(str).replace("none", "")

@@ -1,4 +1,4 @@
-"""The stepwise test's statistic: the paper's t, made fair to designs with groups.
+"""The exact test's statistic: the paper's t, made fair to designs with groups.
 
 The observed points and every rotation go through the same function, so none of its adjustments
 costs the test its exactness.
@@ -9,12 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .residuals import FREE, ResidualSpace
+from .residuals import FREE, ResidualSpace, correlations
 from .rotation import Task, grams_of, rotated_axes
 from .statistic import departures, diagonal, differences, profiles
-
-# The spread of a group up to this size is so uncertain that the null must estimate it too.
-SMALL_GROUP = 8
+from .tuning import SMALL_GROUP
 
 
 class Comparison:
@@ -34,7 +32,7 @@ class Comparison:
             return differences(profiles(grams, self.statistic))
         # Residuals of one group repel each other. Left in, that pattern gives every member of a
         # small group a high score, in the null too, and so hides the outliers elsewhere.
-        expected = self.space.correlations().astype(grams.dtype)
+        expected = correlations(self.space.basis).astype(grams.dtype)
         self._rescale(grams, expected)
         rows = profiles(grams, self.statistic)
         if self.statistic == "dog":

@@ -1,4 +1,4 @@
-"""What every procedure returns."""
+"""What the procedures of the paper return."""
 
 from dataclasses import dataclass, field
 
@@ -15,12 +15,6 @@ class Outcome:
     delta: np.ndarray
     """Δ, the matrix that the scores come from."""
     threshold: float = np.nan
-    """The score above which a sample is flagged; for the stepwise test, in its first step."""
+    """The score above which a sample is flagged."""
     null: np.ndarray = field(default_factory=lambda: np.empty(0))
     """The draws that the threshold comes from."""
-    twins: list[np.ndarray] = field(default_factory=list)
-    """Sets of samples that the design cannot tell apart."""
-    capped: bool = False
-    """Whether the last removal allowed was still an outlier."""
-    uneven: bool = False
-    """Whether samples were judged against the cohort's own scatter in noise levels."""

@@ -47,15 +47,28 @@ def differences(rows: np.ndarray) -> np.ndarray:
     return np.sqrt(np.abs(delta, out=delta), out=delta)
 
 
-def departures(delta: np.ndarray) -> np.ndarray:
-    """t: the distance of each row of Δ from its column medians. Overwrites `delta`."""
+def differences_from(outsiders: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """δ between further samples and those of `rows`, given their distances to those alone."""
+    centre = rows.sum(axis=0) / (len(rows) - 1)
+    outsiders, rows = outsiders - centre, rows - centre
+    diagonal(rows)[...] = 0
+    squares = np.sum(outsiders**2, axis=1)[:, None] + np.sum(rows**2, axis=1)
+    return np.sqrt(np.abs(squares - 2 * outsiders @ rows.T - outsiders**2))
+
+
+def column_medians(delta: np.ndarray) -> np.ndarray:
     n = delta.shape[-1]
     # Δ is symmetric, so its column medians can be taken along contiguous rows.
     parted = np.partition(delta, n // 2, axis=-1)
     medians = parted[..., n // 2]
     if n % 2 == 0:
         medians = (medians + parted[..., : n // 2].max(axis=-1)) / 2
-    delta -= np.ascontiguousarray(medians)[..., None, :]
+    return np.ascontiguousarray(medians)
+
+
+def departures(delta: np.ndarray) -> np.ndarray:
+    """t: the distance of each row of Δ from its column medians. Overwrites `delta`."""
+    delta -= column_medians(delta)[..., None, :]
     return np.sqrt(np.einsum("...ij,...ij->...i", delta, delta))
 
 

@@ -1,4 +1,4 @@
-"""The stepwise test: exact rotation tests in the residual space, combined as in Rosner's ESD."""
+"""The exact test for normal data: rotations of the residuals, combined as in Rosner's ESD."""
 
 import math
 from dataclasses import dataclass
@@ -9,20 +9,15 @@ from scipy.special import bdtrc
 from .._notes import Untestable
 from .comparison import Comparison, RotatedResiduals
 from .model import LinearModel
-from .outcome import Outcome
-from .points import Points, residual_points
-from .residuals import FREE, ResidualSpace, column_basis, freedom
+from .residuals import FREE, ResidualSpace, column_basis, correlations, freedom
 from .rotation import Rotator, exceedances, pvalues
 from .spread import group_variances
 from .statistic import departures
-from .tuning import SUSPECT_LEVEL
+from .tempering import Tempering
+from .tuning import EXACT_SUSPECT_LEVEL, ONE_AT_A_TIME, POWER
 
-# Up to this many samples, they leave one at a time; above it, in batches.
-SMALL = 100
 _PILOT = 8
 _ENOUGH_EXCEEDANCES = 20
-# The p-value of a tiny design's spare step is multiplied by this, to keep false alarms down.
-_SPARE_PENALTY = 3
 
 
 @dataclass(frozen=True)
@@ -38,72 +33,55 @@ class Rules:
     """Whether p-values too small for the rotations to resolve come from a fitted tail."""
 
 
-def most_removals(n: int) -> int:
-    """A fifth of the samples, and at least one."""
-    return max(1, n // 5)
+@dataclass(frozen=True)
+class Exact:
+    pvalues: np.ndarray
+    """Family-wise; 1 for a sample that was never removed."""
+    statistic: np.ndarray
+    """t in the first step."""
+    null: np.ndarray
+    """The first step's draws of the largest t."""
+    capped: bool
+    """Whether the last removal allowed was still significant."""
 
 
-def stepwise(cohort: LinearModel, rules: Rules, rotator: Rotator) -> Outcome:
-    """Family-wise p-values for every sample of a cohort."""
-    n = len(cohort.gram)
-    # The two samples of a label swap hide each other, so a design that is too small for two
-    # removals gets a spare step.
-    spare = bool(np.ptp(cohort.groups)) and most_removals(n) == 1
-    steps = _peel(_equalise(cohort), most_removals(n) + spare, rules, rotator)
-    first = steps[0]
-    family_wise = np.ones(n)
-    later = 1.0
+def stepwise(model: LinearModel, rules: Rules, rotator: Rotator) -> Exact:
+    """Remove up to a fifth of the samples, testing the largest score at each step."""
+    n = len(model.gram)
+    most = max(1, n // 5)
+    steps = _peel(_equalise(model), most, rules, rotator)
+    family_wise, later = np.ones(n), 1.0
     # A sample's p-value is the least of its own and all later ones. Going backwards, a step needs
     # more rotations only while it could still lower that.
     for step in reversed(steps):
-        penalty = _SPARE_PENALTY if spare and step is not first else 1
         step.refine(later, rules, rotator)
         for taken in reversed(step.taken):
-            later = min(later, penalty * step.pvalue(step.scores[taken[0]], rules))
+            later = min(later, step.pvalue(step.scores[taken[0]], rules))
             family_wise[step.members[taken]] = later
-    # The first step's null is reported, so it must resolve alpha even where the test did not.
-    first.draw(min(rules.n_rotations, 199 if n <= SMALL else 39), rotator)
-
-    outlier = family_wise <= rules.alpha
-    capped = bool(outlier.sum() >= most_removals(n) + spare)
-    twins = [step.members[taken] for step in steps for taken in step.taken if len(taken) > 1]
-    for pair in twins:
-        outlier[pair] = False
-    threshold = first.threshold(rules)
-    uneven = any(step.uneven for step in steps)
-    return Outcome(
-        first.scores,
-        family_wise,
-        outlier,
-        first.delta,
-        threshold,
-        first.maxima,
-        twins,
-        capped,
-        uneven,
-    )
+    capped = bool(np.sum(family_wise <= rules.alpha) >= most)
+    return Exact(family_wise, steps[0].scores, steps[0].maxima, capped)
 
 
-def _equalise(cohort: LinearModel) -> LinearModel:
+def _equalise(model: LinearModel) -> LinearModel:
     """Weight the samples so that all have one spread, as in weighted least squares."""
 
     def divided(by: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return cohort.gram / np.outer(by, by), cohort.design / by[:, None]
+        return model.gram / np.outer(by, by), model.design / by[:, None]
 
-    spread = cohort.spread
-    if np.ptp(cohort.groups):
-        variances = group_variances(*divided(spread), cohort.groups)
+    spread = model.spread
+    if np.ptp(model.groups):
+        variances = group_variances(*divided(spread), model.groups)
         spread = spread * np.sqrt(variances / np.median(variances))
-    return LinearModel(*divided(spread), cohort.groups, np.ones(len(spread)), cohort.slack)
+    return LinearModel.of(*divided(spread), model.groups)
 
 
-def _peel(cohort: LinearModel, left: int, rules: Rules, rotator: Rotator) -> list["_Step"]:
+def _peel(model: LinearModel, left: int, rules: Rules, rotator: Rotator) -> list["_Step"]:
     """Take out the top samples, step after step, until `left` are gone."""
-    n = len(cohort.gram)
+    n = len(model.gram)
     members, stride = np.arange(n), 1
     steps: list[_Step] = []
     while left > 0:
-        basis = column_basis(cohort.design[members])
+        basis = column_basis(model.design[members])
         free = freedom(basis) > FREE
         if not free.all():
             members = members[free]
@@ -111,16 +89,15 @@ def _peel(cohort: LinearModel, left: int, rules: Rules, rotator: Rotator) -> lis
                 continue
         if len(members) < 3 or len(members) - basis.shape[1] < 2:
             break
-        gram = cohort.gram[np.ix_(members, members)]
-        points = residual_points(gram, basis, cohort.slack[members])
-        if points is None:
+        fit = Tempering(model.gram, model.design, members)
+        if not len(fit.eigenvalues):
             break
-        comparison = Comparison(rules.statistic, ResidualSpace(basis), cohort.groups[members])
-        step = _Step(members, points, comparison, first=not steps)
+        comparison = Comparison(rules.statistic, ResidualSpace(fit.basis), model.groups[members])
+        step = _Step(fit, comparison)
         step.draw(min(_PILOT, rules.n_rotations), rotator)
         beating = int((step.scores > step.maxima.max()).sum())
-        stride = 1 if beating or n <= SMALL else stride
-        step.take(1 if n <= SMALL else min(max(beating, stride), left))
+        stride = 1 if beating or n <= ONE_AT_A_TIME else stride
+        step.take(1 if n <= ONE_AT_A_TIME else min(max(beating, stride), left))
         stride *= 2
         gone = np.concatenate(step.taken)
         members, left = np.delete(members, gone), left - len(gone)
@@ -136,22 +113,22 @@ def _peel(cohort: LinearModel, left: int, rules: Rules, rotator: Rotator) -> lis
 class _Step:
     """One rotation test of the largest score among the samples still in."""
 
-    def __init__(
-        self, members: np.ndarray, points: Points, comparison: Comparison, first: bool
-    ) -> None:
-        self.members, self.space, self.uneven = members, comparison.space, points.uneven
+    def __init__(self, fit: Tempering, comparison: Comparison) -> None:
+        self.members, self.basis = fit.rows, fit.basis
         self.maxima = np.empty(0)
         self.taken: list[np.ndarray] = []
-        delta = comparison.delta(points.coordinates @ points.coordinates.T)
-        self.delta = delta.copy() if first else np.empty((0, 0))
-        self.scores = departures(delta)
-        self.null = RotatedResiduals(len(members), points.axes, comparison)
+        # Scaled so that a point's length is about 1.
+        axes = fit.eigenvalues ** (POWER / 2)
+        axes *= np.sqrt(comparison.space.dimension) / np.linalg.norm(axes)
+        points = fit.vectors * axes / np.sqrt(freedom(fit.basis))[:, None]
+        self.scores = departures(comparison.delta(points @ points.T))
+        self.null = RotatedResiduals(len(fit.rows), axes, comparison)
 
     def take(self, count: int) -> None:
         """Choose the top samples, each with any twin whose residual mirrors its own."""
         tops = np.argsort(-self.scores, kind="stable")[:count]
         waiting = np.zeros(len(self.scores), dtype=bool)
-        for top, sizes in zip(tops, np.abs(self.space.correlations(tops)), strict=True):
+        for top, sizes in zip(tops, np.abs(correlations(self.basis, tops)), strict=True):
             if not waiting[top]:
                 self.taken.append(np.flatnonzero(sizes > 1 - 1e-6))
                 # Close mates may score high only because of this sample: they wait a step.
@@ -165,7 +142,7 @@ class _Step:
 
     def refine(self, later: float, rules: Rules, rotator: Rotator) -> None:
         """Draw rotations until more cannot matter (after Besag and Clifford 1991)."""
-        level = max(SUSPECT_LEVEL, rules.alpha) / rules.families
+        level = max(EXACT_SUSPECT_LEVEL, rules.alpha) / rules.families
         while (done := len(self.maxima)) < rules.n_rotations:
             above = int(exceedances(self.maxima, self.scores.max()))
             at_best = (1 + above * rules.families) / (1 + rules.n_rotations)
@@ -191,12 +168,3 @@ class _Step:
             start, scale, mass = tail
             pvalue = mass * math.exp((start - score) / scale)
         return min(max(pvalue * rules.families, 1 / (1 + rules.n_rotations)), 1.0)
-
-    def threshold(self, rules: Rules) -> float:
-        """The score at which this step's p-value is alpha."""
-        level = rules.alpha / rules.families
-        tail = self._tail(rules)
-        if tail and level < tail[2]:
-            start, scale, mass = tail
-            return float(start + scale * math.log(mass / level))
-        return float(np.quantile(self.maxima, 1 - level))

@@ -6,22 +6,23 @@ import numpy as np
 import pandas as pd
 
 from .._core.model import LinearModel
-from .._core.residuals import column_basis
-from .._notes import InputError, Note, Untestable, info
+from .._core.residuals import Fit
+from .._notes import InputError, Note, Untestable, caution, info
 from .._options import SCALES, TRANSFORMS
 from .._spelling import option
 from .._utils.parallel import Workers
 from .._utils.text import count
-from .allowances import allow, depth_slack
-from .design import Design
+from .design import Design, Factor
 from .gram import Products, sum_products
 from .matrix import Matrix
 from .metrics import Metrics, qc_metrics
+from .noise import with_noise
+from .panel import Panel
 from .preprocess import Preprocessor
 from .recognise import recognise
-from .screen import failed_libraries, mostly_missing
+from .screen import Screening, screen
 from .stream import by_columns, probe
-from .transforms import Log, fit_transform
+from .transforms import Rank, fit_transform
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,24 @@ class Cohort:
     n_genes: int
     lengths: np.ndarray
     """The samples' squared lengths, by which a later pass can tell that the data is unchanged."""
-    reasons: np.ndarray
-    """For every sample, why it was set aside, or ""."""
-    failed: np.ndarray
-    """For every sample, whether it is an empty library."""
-    metrics: Metrics | None
+    screening: Screening
+    factors: list[Factor]
+    """The labels to hold against the data."""
+    panel: Panel | None
     notes: list[Note]
+
+    @property
+    def in_log2(self) -> bool:
+        transform = self.preprocessor.transform
+        return not (transform is None or isinstance(transform, Rank) or self.preprocessor.scale)
+
+
+class TooFewLeft(Untestable):
+    """Too few samples are left to test, though some may have failed outright."""
+
+    def __init__(self, message: str, screening: Screening) -> None:
+        super().__init__(message)
+        self.screening = screening
 
 
 def choose_preprocessing(matrix: Matrix, transform: str, scale: str | None) -> Preprocessing:
@@ -59,18 +72,30 @@ def choose_preprocessing(matrix: Matrix, transform: str, scale: str | None) -> P
     for name, value, choices in ("transform", transform, TRANSFORMS), ("scale", scale, SCALES):
         if value not in choices and (name, value) != ("scale", None):
             raise InputError(f"{option(name)} is {value!r}; choose one of {', '.join(choices)}.")
-    values = probe(matrix)
+    values = probe(matrix.take(np.flatnonzero(matrix.trusted)))
     notes = [info("transform", "The values were used as they are.")] * (transform == "none")
     if transform == "auto":
         transform, kind = recognise(values, matrix.holds)
         action = f"got {option('transform', transform)}"
         action = "were used as they are" if transform == "none" else action
         notes = [info("transform", f"The values {kind}, so they {action}.")]
+        if transform == "none" and matrix.counts_layer:
+            text = (
+                "X does not hold raw counts, but a layer seems to. Only counts show how deep each "
+                f"library was, so {option('layer', matrix.counts_layer)} gives a sharper test."
+            )
+            notes.append(caution("counts_layer", text))
     return Preprocessing(transform, scale, not np.isfinite(values).all(), notes)
 
 
 def prepare(
-    matrix: Matrix, design: Design, choices: Preprocessing, workers: Workers, *, noise: bool
+    matrix: Matrix,
+    design: Design,
+    choices: Preprocessing,
+    workers: Workers,
+    *,
+    noise: bool,
+    panel: bool = False,
 ) -> Cohort:
     """Set aside what cannot be tested, then transform the rest and sum its Gram matrix.
 
@@ -78,39 +103,43 @@ def prepare(
     """
     matrix = by_columns(matrix)
     metrics = None
-    reasons, failed = design.unlabelled(), np.zeros(len(matrix.samples), dtype=bool)
-    if matrix.cells is not None:
-        reasons[matrix.cells.too_few] = f"fewer than {matrix.cells.minimum} cells"
     if choices.gappy or choices.transform != "none":
         metrics = qc_metrics(matrix, design.groups, workers)
-        reasons, failed = _screen(matrix, choices, metrics, reasons)
-    rows, columns, notes = _testable(design, reasons)
+    screening = screen(matrix, choices.transform, metrics, design.unlabelled())
+    rows, columns, notes = _testable(design, matrix.trusted, screening)
     tested, groups = matrix.take(rows), design.groups[rows]
 
     transform, gappy = None, bool(metrics and metrics.gaps)
     if metrics and choices.transform != "none":
         transform, note = fit_transform(choices.transform, tested, groups, metrics, workers)
         notes.append(note)
-    preprocessor = Preprocessor(groups, column_basis(columns), transform, choices.scale, gappy)
-    products = sum_products(tested, preprocessor, workers, noise=noise)
+    preprocessor = Preprocessor(
+        groups, Fit(columns, tested.trusted), transform, choices.scale, gappy
+    )
+    products = sum_products(tested, preprocessor, workers, noise=noise, panel=panel)
     gram = products.corrected_gram()
     if not np.isfinite(gram).all() and metrics is None:
-        return prepare(matrix, design, replace(choices, gappy=True), workers, noise=noise)
+        return prepare(
+            matrix, design, replace(choices, gappy=True), workers, noise=noise, panel=panel
+        )
     check_gram(gram)
-
-    spread, slack = np.ones(len(rows)), np.zeros(len(rows))
-    if noise:
-        missing = metrics.missing[rows] if metrics else slack
-        cells = None if tested.cells is None else tested.cells.counts
-        with np.errstate(all="ignore"):
-            spread, slack = allow(products, gram, columns, groups, missing, cells)
-        if isinstance(transform, Log) and np.ptp(transform.depths):
-            slack = slack + depth_slack(transform.depths)
-    model = LinearModel(gram, columns, groups, spread, slack)
-    notes += _notes(tested, choices, metrics, products)
-    lengths, n_genes = np.diag(products.gram).copy(), products.n_genes
+    with np.errstate(all="ignore"):
+        model = (
+            with_noise(gram, columns, groups, products, tested)
+            if noise
+            else LinearModel.of(gram, columns, groups)
+        )
     return Cohort(
-        rows, tested, preprocessor, model, n_genes, lengths, reasons, failed, metrics, notes
+        rows=rows,
+        matrix=tested,
+        preprocessor=preprocessor,
+        model=model,
+        n_genes=products.n_genes,
+        lengths=np.diag(products.gram).copy(),
+        screening=screening,
+        factors=design.take(rows).factors() if panel else [],
+        panel=Panel.join(products.panels) if panel else None,
+        notes=notes + _notes(tested, choices, metrics, products),
     )
 
 
@@ -125,44 +154,29 @@ def check_gram(gram: np.ndarray) -> None:
         )
 
 
-def _screen(
-    matrix: Matrix, choices: Preprocessing, metrics: Metrics, reasons: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    gappy = mostly_missing(metrics)
-    reasons = np.where(gappy != "", gappy, reasons)
-    if choices.transform not in ("counts", "log"):
-        return reasons, np.zeros(len(reasons), dtype=bool)
-    if metrics.negative:
-        raise InputError(
-            f"{option('transform', choices.transform)} needs values of zero or more, but the one "
-            f"at {metrics.negative} is negative. Correct it, or pass {option('transform', 'none')}."
-        )
-    if not metrics.totals.any():
-        raise Untestable("There is no variation at all: every value is zero.")
-    empty = failed_libraries(metrics, matrix.cells is not None)
-    failed = (empty != "") & (gappy == "")
-    if matrix.cells is not None:
-        failed &= ~matrix.cells.too_few
-    return np.where(failed, empty, reasons), failed
-
-
-def _testable(design: Design, reasons: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[Note]]:
-    """The rows to test, their Z and notes on it. Adds to `reasons` the samples left alone."""
+def _testable(
+    design: Design, trusted: np.ndarray, screening: Screening
+) -> tuple[np.ndarray, np.ndarray, list[Note]]:
+    """The rows to test, their Z and notes on it. The samples left alone get their reasons."""
+    reasons = screening.reasons
     rows = np.flatnonzero(reasons == "")
-    if len(rows) >= 3:
+    if trusted[rows].sum() >= 3:
         part = design.take(rows)
-        columns, notes = part.build()
-        reasons[rows] = part.alone(columns)
+        columns, notes = part.build(trusted[rows])
+        reasons[rows] = part.alone(columns, trusted[rows])
         columns, rows = columns[reasons[rows] == ""], rows[reasons[rows] == ""]
-        if len(rows) >= 3 and len(rows) - column_basis(columns).shape[1] >= 2:
+        fitted = int(trusted[rows].sum())
+        judged = trusted.all() or fitted < len(rows)
+        if fitted >= 3 and judged and fitted - Fit(columns, trusted[rows]).rank >= 2:
             return rows, columns, notes
     causes = pd.Series(reasons[reasons != ""], dtype=object).value_counts()
     aside = "; ".join(f"{cause} ({number})" for cause, number in causes.head(4).items())
-    raise Untestable(
+    raise TooFewLeft(
         f"Too few samples can be tested: {len(rows)} of {len(reasons)}"
         + (f" (set aside: {aside})" if aside else "")
         + ". At least one group of three or two groups of two are needed; check the groups, or "
-        "use broader ones."
+        "use broader ones.",
+        screening,
     )
 
 

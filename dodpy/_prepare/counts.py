@@ -13,8 +13,8 @@ _STEP = 0.05
 _LOG_MEANS = np.arange(-8, 16, _STEP)
 
 
-def size_factors(counts: np.ndarray) -> np.ndarray:
-    """Relative depths, with median 1, from well expressed genes.
+def size_factors(counts: np.ndarray, profile: np.ndarray | None = None) -> np.ndarray:
+    """Depths from well expressed genes: relative to a `profile` of means, or else with median 1.
 
     A Huber fit to Pearson residuals: like a median of ratios it ignores the genes that really
     change, and unlike it, it still works in a library that is mostly zeros.
@@ -22,10 +22,12 @@ def size_factors(counts: np.ndarray) -> np.ndarray:
     seen = ~np.isnan(counts)
     counts = np.where(seen, counts, 0)
     means = counts.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+    means = means if profile is None else profile
     damped = 1 / (means + PRIOR_COUNT)
     sizes = (counts @ damped + 0.01) / (seen @ (means * damped) + 0.01)
     for _ in range(5):
-        means = counts.sum(axis=0) / np.maximum(sizes @ seen, 1e-12)
+        if profile is None:
+            means = counts.sum(axis=0) / np.maximum(sizes @ seen, 1e-12)
         expected = np.outer(sizes, means) * seen
         weights = 1 / (1 + 0.1 * expected)
         limit = 2 * np.sqrt(expected / weights)
@@ -34,7 +36,7 @@ def size_factors(counts: np.ndarray) -> np.ndarray:
             np.einsum("ij,ij->i", weights, expected) + 0.01
         )
         sizes = sizes * np.clip(1 + step, 1 / 3, 3)
-    return sizes / np.median(sizes)
+    return sizes / np.median(sizes) if profile is None else sizes
 
 
 def _poisson_moments(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -68,13 +70,18 @@ class Counts:
 
     sizes: np.ndarray
     groups: np.ndarray
+    trusted: np.ndarray
     bias: np.ndarray
     variance: np.ndarray
 
     @classmethod
-    def fit(cls, expressed: np.ndarray, groups: np.ndarray) -> "Counts":
-        sizes = size_factors(expressed)
-        return cls(sizes, groups, *_poisson_moments(sizes))
+    def fit(cls, expressed: np.ndarray, groups: np.ndarray, trusted: np.ndarray) -> "Counts":
+        """Learn a profile from the `trusted` samples, and give each other one its size by that."""
+        sizes, known = np.ones(len(groups)), expressed[trusted]
+        sizes[trusted] = size_factors(known)
+        profile = np.nansum(known, axis=0) / np.maximum(sizes[trusted] @ ~np.isnan(known), 1e-12)
+        sizes[~trusted] = size_factors(expressed[~trusted], profile)
+        return cls(sizes, groups, trusted, *_poisson_moments(sizes))
 
     def keeps(self, counts: np.ndarray) -> np.ndarray:
         return np.nansum(counts, axis=0) >= MIN_READS
@@ -96,12 +103,13 @@ class Counts:
 
     def slopes(self, counts: np.ndarray) -> np.ndarray:
         """How much each gene's value moves for a relative change in its expression."""
-        means = np.nansum(counts, axis=0) / self.sizes.sum()
+        means = np.nansum(counts[self.trusted], axis=0) / self.sizes[self.trusted].sum()
         return means / (means + PRIOR_COUNT) / np.log(2)
 
     def _bins(self, counts: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Each group's rows, and the grid point nearest to each gene's mean in the group."""
-        members = self.groups == np.unique(self.groups)[:, None]
+        """Each group's rows, and the grid point nearest to each gene's mean among its trusted."""
+        rows = self.groups == np.unique(self.groups)[:, None]
+        members = rows & self.trusted
         counts = counts.astype(np.float64, copy=False)
         totals, depths = members @ counts, (members @ self.sizes)[:, None]
         if np.isnan(totals).any():
@@ -111,4 +119,4 @@ class Counts:
             )
         logs = np.log(np.maximum(totals / np.maximum(depths, 1e-12), 1e-12))
         bins = np.clip(np.rint((logs - _LOG_MEANS[0]) / _STEP), 0, len(_LOG_MEANS) - 1)
-        return list(zip(members, bins.astype(np.intp), strict=True))
+        return list(zip(rows, bins.astype(np.intp), strict=True))

@@ -30,7 +30,7 @@ def dense(
     genes = matrix.genes[np.concatenate([chunk.columns for chunk in chunks])]
     aside = [
         caution("untested", f"{name} was set aside: {reason}.")
-        for name, reason in zip(matrix.samples, cohort.reasons, strict=True)
+        for name, reason in zip(matrix.samples, cohort.screening.reasons, strict=True)
         if reason
     ]
     notes = [*matrix.notes, *preprocessing.notes, *cohort.notes, *aside]

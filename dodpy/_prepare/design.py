@@ -6,13 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.residuals import FREE, column_basis, freedom
+from .._core.residuals import Fit, column_basis
 from .._notes import InputError, Note, caution, info
 from .._spelling import option
 from .._utils.text import count, listing
 from .formula import read_formula
 from .labels import as_columns, encode
 from .matrix import Matrix
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A label to hold against the data."""
+
+    name: str
+    codes: np.ndarray
+    """Positions in `levels`, or -1 for no label."""
+    levels: list[str]
+    others: list[np.ndarray]
+    """The design's other terms, whose effects would blur it."""
+    is_groups: bool = False
 
 
 @dataclass(frozen=True)
@@ -23,16 +36,42 @@ class Design:
     """Positions in `labels`, or -1 for no label. Without groups, all 0."""
     covariates: pd.DataFrame
     """Float columns are numbers; the others are categorical."""
+    checked: pd.DataFrame
+    """Further labels, which take no part in the fit."""
+    crossed: pd.DataFrame
+    """The columns whose combinations are the groups."""
     labels: list[str] = field(default_factory=list)
-    group_names: list[str] = field(default_factory=list)
-    """The columns that the groups came from, where they had names."""
     notes: list[Note] = field(default_factory=list)
 
+    @property
+    def group_names(self) -> list[str]:
+        """The columns that the groups came from, where they had names."""
+        return [name for name in self.crossed.columns if name != "groups"]
+
     def take(self, rows: np.ndarray) -> "Design":
-        return replace(self, groups=self.groups[rows], covariates=self.covariates.iloc[rows])
+        tables = {
+            name: vars(self)[name].iloc[rows] for name in ("covariates", "checked", "crossed")
+        }
+        return replace(self, groups=self.groups[rows], **tables)
 
     def without_terms(self) -> "Design":
-        return Design(np.zeros_like(self.groups), self.covariates.iloc[:, :0])
+        nothing = self.covariates.iloc[:, :0]
+        return Design(np.zeros_like(self.groups), nothing, nothing, nothing)
+
+    def factors(self) -> list[Factor]:
+        """The groups, each of several columns that they cross, and the checked labels."""
+        covariates = [_columns(column) for _, column in self.covariates.items()]
+        name = " / ".join(self.group_names) or "group"
+        found = [Factor(name, self.groups, self.labels, covariates, True)] * (len(self.labels) > 1)
+        parts = {n: encode(self.crossed[[n]]) for n in self.crossed if self.crossed.shape[1] > 1}
+        for name, part in parts.items():
+            others = [_indicators(codes) for other, (codes, _) in parts.items() if other != name]
+            found.append(Factor(name, *part, others + covariates))
+        for name in self.checked.columns.difference(self.crossed.columns, sort=False):
+            found.append(
+                Factor(name, *encode(self.checked[[name]]), [_indicators(self.groups), *covariates])
+            )
+        return found
 
     def label_of(self, groups: np.ndarray) -> np.ndarray:
         """Labels for group codes, with "" for -1."""
@@ -46,13 +85,13 @@ class Design:
         reasons[self.groups < 0] = "no group label"
         return reasons
 
-    def build(self) -> tuple[np.ndarray, list[Note]]:
+    def build(self, trusted: np.ndarray) -> tuple[np.ndarray, list[Note]]:
         """Z for samples that all have labels, and notes on the covariates that it leaves out."""
         design = _indicators(self.groups)
-        rank, notes = design.shape[1], []
+        rank, notes = len(np.unique(self.groups[trusted])), []
         for name, column in self.covariates.items():
             wider = np.hstack([design, _columns(column)])
-            wider_rank = column_basis(wider).shape[1]
+            wider_rank = column_basis(wider[trusted]).shape[1]
             covariate = f"The covariate {name}"
             if wider_rank == rank:
                 text = (
@@ -60,7 +99,7 @@ class Design:
                     "which already account for it."
                 )
                 notes.append(info("confounded", text))
-            elif len(design) - wider_rank < 2:
+            elif trusted.sum() - wider_rank < 2:
                 text = f"{covariate} was ignored: fitting it would leave too few replicates."
                 notes.append(caution("covariate_ignored", text))
             else:
@@ -73,16 +112,25 @@ class Design:
                 design, rank = wider, wider_rank
         return design, notes
 
-    def alone(self, design: np.ndarray) -> np.ndarray:
-        """Why `design` leaves nothing of each sample to test, or ""."""
+    def alone(self, design: np.ndarray, trusted: np.ndarray) -> np.ndarray:
+        """Why the fit to the `trusted` samples leaves nothing of each to test, or ""."""
         reasons = np.full(len(design), "", dtype=object)
-        reasons[freedom(column_basis(design)) <= FREE] = "no replicate shares its covariates"
-        reasons[np.bincount(self.groups)[self.groups] == 1] = "alone in its group"
+        reasons[Fit(design, trusted).freedom == 0] = "no replicate shares its covariates"
+        sizes = np.bincount(self.groups, trusted)[self.groups]
+        reasons[sizes == 1] = "alone in its group"
+        reasons[(sizes < 2) & ~trusted] = "the reference has fewer than two of its group"
+        if not trusted.all() and (kept := trusted & (reasons == "")).any():
+            unknown = (Fit(design, kept).freedom == 0) & (reasons == "")
+            reasons[unknown] = "no replicate shares its covariates"
         return reasons
 
 
 def as_design(
-    matrix: Matrix, groups: Any = None, covariates: Any = None, formula: Any = None
+    matrix: Matrix,
+    groups: Any = None,
+    covariates: Any = None,
+    formula: Any = None,
+    check: Any = None,
 ) -> Design:
     """Match the user's groups and covariates to the samples."""
     n = len(matrix.samples)
@@ -92,16 +140,16 @@ def as_design(
         groups, covariates = read_formula(formula, matrix.obs, notes)
     table = _typed(as_columns(matrix, covariates, "covariates", notes), notes)
     factors = as_columns(matrix, groups, "groups", notes)
+    checked = _checked(as_columns(matrix, check, "check", notes), notes)
     if not factors.shape[1]:
-        return Design(np.zeros(n, dtype=np.intp), table, notes=notes)
+        return Design(np.zeros(n, dtype=np.intp), table, checked, factors, notes=notes)
     codes, labels = encode(factors)
     if not labels:
         raise InputError("No sample has a group label. Check the groups, or leave them out.")
     sizes = np.bincount(codes[codes >= 0])
     described = listing((f"{label} ({size})" for label, size in zip(labels, sizes, strict=True)), 8)
     notes.append(info("groups", f"Each sample was compared with its own group: {described}."))
-    names = [name for name in factors.columns if name != "groups"]
-    return Design(codes, table, labels, names, notes)
+    return Design(codes, table, checked, factors, labels, notes)
 
 
 def refuse_both(groups: Any, covariates: Any) -> None:
@@ -111,6 +159,18 @@ def refuse_both(groups: Any, covariates: Any) -> None:
             f"{option('design')} takes the place of {option('groups')} and "
             f"{option('covariates')}. Give one or the other."
         )
+
+
+def _checked(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+    for name, column in table.items():
+        sizes = column.value_counts()
+        if (sizes >= 2).sum() < 2:
+            text = f"The label {name} could not be checked: that needs two levels of two samples."
+            notes.append(caution("unchecked", text))
+        else:
+            text = f"The label {name} ({count(int((sizes > 0).sum()), 'level')}) was checked."
+            notes.append(info("checked", text))
+    return table
 
 
 def _typed(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:

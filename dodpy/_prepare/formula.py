@@ -1,7 +1,9 @@
 """A design formula as groups and covariates."""
 
 import re
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._notes import InputError, Note, caution, info
@@ -13,9 +15,12 @@ _FACTOR = re.compile(r"(?:factor|as\.factor|C)\((.*)\)")
 
 
 def read_formula(
-    formula: object, obs: pd.DataFrame | None, notes: list[Note]
+    formula: object, obs: pd.DataFrame | None, notes: list[Note], samples: Any = np.s_[:]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The columns to cross into groups, from the last term, and the other terms as covariates."""
+    """The columns to cross into groups, from the last term, and the other terms as covariates.
+
+    Where `obs` holds cells, `samples` are the rows of one cell of each sample.
+    """
     if not isinstance(formula, str) or "~" in formula.strip().removeprefix("~"):
         raise InputError(
             f"{option('design')} is {formula!r}; give a formula with nothing before the ~, such "
@@ -26,13 +31,17 @@ def read_formula(
             f"{option('design')} names columns, which needs an AnnData. With a DataFrame or an "
             f"array, pass the labels as {option('groups')} and {option('covariates')}."
         )
+
+    def is_label(column: pd.Series) -> bool:
+        return _is_label(column.iloc[samples])
+
     obs, terms = obs.rename(columns=str), []
     for text in _split(formula.strip().removeprefix("~"), "+-"):
         if text in ("", "0", "1"):
             continue
         columns = [_column(name, obs) for name in _split(text, "*:")]
         usable = [column for column in columns if column is not None]
-        if len(usable) == len(columns) and (len(usable) == 1 or all(map(_is_label, usable))):
+        if len(usable) == len(columns) and (len(usable) == 1 or all(map(is_label, usable))):
             terms.append(pd.concat(usable, axis=1))
         else:
             text = (
@@ -41,7 +50,7 @@ def read_formula(
             notes.append(caution("design_term", text))
 
     groups = obs.iloc[:, :0]
-    if terms and _is_label(terms[-1].iloc[:, 0]):
+    if terms and is_label(terms[-1].iloc[:, 0]):
         groups = terms.pop()
     elif terms:
         text = (

@@ -5,24 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from .._core.residuals import FREE, freedom
 from .._notes import Untestable
 from .._spelling import option
 from .._utils.parallel import Workers
 from .counts import Counts
 from .matrix import Matrix
 from .missing import Overlap, gram_correction, overlap
+from .panel import PANEL_ENTRIES, Panel
 from .preprocess import Chunk, Preprocessor
 from .stream import Additive, map_chunks, total
-
-
-@dataclass(frozen=True)
-class Moments(Additive):
-    """Sums over genes of σ², of σ⁴, and of each sample's fourth power."""
-
-    variance: float
-    variance_squared: float
-    fourth: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -30,8 +21,8 @@ class Products(Additive):
     gram: np.ndarray
     """Of the values with their gaps filled in."""
     n_genes: int
+    panels: list[Panel]
     overlap: Overlap | None = None
-    moments: Moments | None = None
     counting: np.ndarray | None = None
     """Each sample's variance from counting reads, summed over genes."""
     single_cell: float | None = None
@@ -43,11 +34,19 @@ class Products(Additive):
 
 
 def sum_products(
-    matrix: Matrix, preprocessor: Preprocessor, workers: Workers, *, noise: bool
+    matrix: Matrix,
+    preprocessor: Preprocessor,
+    workers: Workers,
+    *,
+    noise: bool,
+    panel: bool = False,
 ) -> Products:
-    """Read the matrix once. The sums that describe `noise` are for the stepwise test."""
+    """Read the matrix once. On request, also sum the known `noise` and keep a `panel`."""
     variance = None if matrix.cells is None else matrix.cells.variance
-    products = total(map_chunks(matrix, partial(_products, preprocessor, variance, noise), workers))
+    share = panel * PANEL_ENTRIES / (len(matrix.samples) * matrix.n_genes)
+    products = total(
+        map_chunks(matrix, partial(_products, preprocessor, variance, noise, share), workers)
+    )
     if products is None:
         raise Untestable(
             "No gene is left after filtering and scaling: each is unexpressed or has no variation "
@@ -61,35 +60,19 @@ def _products(
     preprocessor: Preprocessor,
     cell_variance: np.ndarray | None,
     noise: bool,
+    share: float,
     raw: np.ndarray,
     columns: np.ndarray,
 ) -> Products | None:
-    chunk, basis = preprocessor.apply(raw, columns), preprocessor.basis
+    chunk, fit = preprocessor.apply(raw, columns), preprocessor.fit
     if not chunk.columns.size:
         return None
-    gram, residuals = chunk.values @ chunk.values.T, chunk.values
-    if preprocessor.gappy or noise:
-        residuals -= np.dot(basis, basis.T @ residuals)
-    shared = overlap(residuals, chunk.gaps, basis.shape[1]) if preprocessor.gappy else None
-    if not noise:
-        return Products(gram, len(chunk.columns), shared)
-    moments = _moments(residuals, chunk.gaps, basis)
-    return Products(
-        gram, len(chunk.columns), shared, moments, *_noise(preprocessor, chunk, cell_variance)
-    )
-
-
-def _moments(residuals: np.ndarray, gaps: np.ndarray | None, basis: np.ndarray) -> Moments:
-    """Overwrites `residuals`."""
-    squares = np.square(residuals, out=residuals)
-    seen = len(squares) if gaps is None else (~gaps).sum(axis=0)
-    dimension = np.maximum(seen - basis.shape[1], 1)
-    variances = squares.sum(axis=0) / dimension
-    return Moments(
-        variances.sum(),
-        np.sum(variances**2 * dimension / (dimension + 2)),
-        np.einsum("ij,ij->i", squares, squares) / np.maximum(freedom(basis), FREE) ** 2,
-    )
+    values, shared = chunk.values, None
+    if preprocessor.gappy:
+        shared = overlap(values - fit.fitted(values), chunk.gaps, fit)
+    panels = [Panel.of(chunk, share)] if share else []
+    known = _noise(preprocessor, chunk, cell_variance) if noise else (None, None)
+    return Products(values @ values.T, len(chunk.columns), panels, shared, *known)
 
 
 def _noise(

@@ -63,6 +63,12 @@ class Matrix:
     gene_mask: np.ndarray | None = None
     """The columns of `values` that are in use, if not all. `genes` names all."""
     cells: Cells | None = None
+    reference: np.ndarray | None = None
+    """Which samples are trusted, if the others are to be judged against those alone."""
+    reported: pd.Index | None = None
+    """The first samples, which alone get a verdict, if the rest are a separate reference."""
+    counts_layer: str | None = None
+    """A layer that holds raw counts, if `values` are an AnnData's X."""
     strata: dict[str, np.ndarray] = field(default_factory=dict)
     """Named sets of samples, such as cell types, that are each tested on their own."""
     oriented: bool = False
@@ -76,6 +82,14 @@ class Matrix:
     def largest_stratum(self) -> int:
         return max(map(len, self.strata.values()), default=len(self.samples))
 
+    @property
+    def trusted(self) -> np.ndarray:
+        return np.ones(len(self.samples), dtype=bool) if self.reference is None else self.reference
+
+    @property
+    def n_reported(self) -> int:
+        return len(self.samples if self.reported is None else self.reported)
+
     def noting(self, *notes: Note) -> "Matrix":
         return replace(self, notes=[*self.notes, *notes])
 
@@ -86,7 +100,10 @@ class Matrix:
         rows = kept if self.rows is None else self.rows[kept]
         obs = None if self.obs is None else self.obs.iloc[kept]
         cells = None if self.cells is None else self.cells.take(kept)
-        return replace(self, samples=self.samples[kept], obs=obs, rows=rows, cells=cells)
+        trusted = None if self.reference is None else self.reference[kept]
+        return replace(
+            self, samples=self.samples[kept], obs=obs, rows=rows, cells=cells, reference=trusted
+        )
 
 
 def is_dask(values: Any) -> bool:
@@ -166,11 +183,17 @@ def _from_anndata(adata: Any, layer: str | None) -> Matrix:
         adata.var_names,
         named=not _are_positions(adata.obs_names),
         obs=adata.obs,
+        counts_layer=None if layer else _counts_layer(adata),
         symbols=None if symbols is None else symbols.astype(object).fillna("").to_numpy(str),
         holds=provenance.measure(adata),
         notes=provenance.reader_notes(adata),
         oriented=provenance.orientation_is_known(adata),
     )
+
+
+def _counts_layer(adata: Any) -> str | None:
+    named = [name for name in adata.layers if re.search("count|raw|umi", str(name), re.IGNORECASE)]
+    return next((name for name in named if not re.search("log|norm", name, re.IGNORECASE)), None)
 
 
 def _are_positions(names: pd.Index) -> bool:

@@ -20,7 +20,7 @@ class Metrics:
     missing: np.ndarray
     """Each sample's missing share of the genes that most samples have."""
     gene_means: np.ndarray
-    """For all genes of the matrix; 0 for those that are masked or often missing."""
+    """Among the trusted samples; 0 for genes that are masked or often missing."""
     gaps: int
     negative: str | None
     """Where a negative value is, in words."""
@@ -45,7 +45,7 @@ def qc_metrics(matrix: Matrix, groups: np.ndarray, workers: Workers) -> Metrics:
     def place(cell: tuple[int, int]) -> str:
         return f"sample {matrix.samples[cell[0]]}, gene {matrix.genes[cell[1]]}"
 
-    tallies = list(map_chunks(matrix, partial(_tally, groups), workers))
+    tallies = list(map_chunks(matrix, partial(_tally, groups, matrix.trusted), workers))
     if infinite := next((tally.infinite for tally in tallies if tally.infinite), None):
         raise InputError(
             f"X has infinite values, for example at {place(infinite)}. They often come from "
@@ -66,7 +66,7 @@ def qc_metrics(matrix: Matrix, groups: np.ndarray, workers: Workers) -> Metrics:
     )
 
 
-def _tally(groups: np.ndarray, raw: np.ndarray, columns: np.ndarray) -> _Tally:
+def _tally(groups: np.ndarray, trusted: np.ndarray, raw: np.ndarray, columns: np.ndarray) -> _Tally:
     def first(where: np.ndarray) -> tuple[int, int] | None:
         row, column = np.unravel_index(where.argmax(), where.shape)
         return (int(row), int(columns[column])) if where[row, column] else None
@@ -75,9 +75,14 @@ def _tally(groups: np.ndarray, raw: np.ndarray, columns: np.ndarray) -> _Tally:
     kept, missing, n_gaps, infinite = np.ones(len(columns), dtype=bool), np.zeros(len(raw)), 0, None
     if not np.isfinite(totals).all():
         gaps = np.isnan(raw)
-        kept, n_gaps, infinite = well_observed(gaps, groups), int(gaps.sum()), first(np.isinf(raw))
+        kept, n_gaps, infinite = (
+            well_observed(gaps[trusted], groups[trusted]),
+            int(gaps.sum()),
+            first(np.isinf(raw)),
+        )
         missing, raw = gaps[:, kept].sum(axis=1), np.where(gaps, 0, raw)
         totals = raw.sum(axis=1, dtype=np.float64)
-    means, detected = raw.mean(axis=0, dtype=np.float64)[kept], np.count_nonzero(raw > 0, axis=1)
+    known = raw if trusted.all() else raw[trusted]
+    means, detected = known.mean(axis=0, dtype=np.float64)[kept], np.count_nonzero(raw > 0, axis=1)
     negative = first(raw < 0) if raw.min() < 0 else None
     return _Tally(columns[kept], means, totals, detected, missing, n_gaps, negative, infinite)

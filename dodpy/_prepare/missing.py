@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.residuals import Fit
 from .._core.statistic import centre, squared_distances
 from .stream import Additive
 
@@ -19,18 +20,19 @@ def well_observed(gaps: np.ndarray, groups: np.ndarray) -> np.ndarray:
     return kept
 
 
-def fill(values: np.ndarray, gaps: np.ndarray, groups: np.ndarray, basis: np.ndarray) -> None:
-    """Put the design's fit to each gene's observed values into its gaps, in place."""
+def fill(values: np.ndarray, gaps: np.ndarray, groups: np.ndarray, fit: Fit) -> None:
+    """Put the fit to each gene's observed and trusted values into its gaps, in place."""
     values[gaps] = 0
-    overall = values.sum(axis=0) / np.maximum((~gaps).sum(axis=0), 1)
+    known = ~gaps & fit.trusted[:, None]
+    overall = (values * known).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
     for group in np.unique(groups):
         rows = groups == group
-        seen = (~gaps[rows]).sum(axis=0)
-        means = np.where(seen > 0, values[rows].sum(axis=0) / np.maximum(seen, 1), overall)
+        seen, sums = known[rows].sum(axis=0), (values[rows] * known[rows]).sum(axis=0)
+        means = np.where(seen > 0, sums / np.maximum(seen, 1), overall)
         values[rows] = np.where(gaps[rows], means, values[rows])
-    if basis.shape[1] > len(np.unique(groups)):
+    if fit.rank > len(np.unique(groups)):
         for _ in range(_FILL_ROUNDS):
-            np.copyto(values, basis @ (basis.T @ values), where=gaps)
+            np.copyto(values, fit.fitted(values), where=gaps)
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,12 @@ class Overlap(Additive):
     total_variance: float
 
 
-def overlap(residuals: np.ndarray, gaps: np.ndarray | None, rank: int) -> Overlap:
+def overlap(residuals: np.ndarray, gaps: np.ndarray | None, fit: Fit) -> Overlap:
     """One chunk's part of the sums that `gram_correction` needs."""
     seen = np.ones(residuals.shape) if gaps is None else 1.0 - gaps
     residuals = residuals * seen
     squares = residuals**2
-    variances = squares.sum(axis=0) / np.maximum(seen.sum(axis=0) - rank, 1)
+    variances = fit.trusted @ squares / np.maximum(fit.trusted @ seen - fit.rank, 1)
     weighted = seen * np.sqrt(variances)
     return Overlap(
         residuals @ residuals.T, squares @ seen.T, weighted @ weighted.T, variances.sum()

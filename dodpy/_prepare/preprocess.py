@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.residuals import Fit
 from .missing import fill, well_observed
 from .transforms import Transform
 
@@ -24,20 +25,20 @@ class Chunk:
 
 @dataclass(frozen=True)
 class Preprocessor:
-    """Filter, transform, scale and fill."""
+    """Filter, transform, scale and fill, as the trusted samples of `fit` call for."""
 
     groups: np.ndarray
-    basis: np.ndarray
-    """An orthonormal basis of the design."""
+    fit: Fit
     transform: Transform | None = None
     scale: str | None = None
     gappy: bool = False
 
     def apply(self, raw: np.ndarray, columns: np.ndarray) -> Chunk:
-        kept = np.ones(len(columns), dtype=bool)
+        kept, trusted = np.ones(len(columns), dtype=bool), self.fit.trusted
         if self.gappy:
-            kept &= well_observed(np.isnan(raw), self.groups)
-        if self.transform is not None:
+            kept &= well_observed(np.isnan(raw)[trusted], self.groups[trusted])
+        # A gene that is silent in a reference is just where foreign material shows.
+        if self.transform is not None and trusted.all():
             kept &= self.transform.keeps(raw)
         if not kept.all():
             raw, columns = raw[:, kept], columns[kept]
@@ -50,14 +51,14 @@ class Preprocessor:
         )
         units = np.ones(len(columns))
         if self.scale is not None:
-            units = _spreads(values, self.scale, self.gappy)
+            units = _spreads(values[trusted], self.scale, self.gappy)
             # Non-finite spreads are kept, so that the values behind them are noticed.
             kept = units != 0
             raw, columns, units = raw[:, kept], columns[kept], units[kept]
             values, origin = values[:, kept] / units, origin[kept] / units
             gaps = None if gaps is None else gaps[:, kept]
         if gaps is not None:
-            fill(values, gaps, self.groups, self.basis)
+            fill(values, gaps, self.groups, self.fit)
         return Chunk(values, origin, raw, columns, gaps, units)
 
 
@@ -77,6 +78,7 @@ def _origin(values: np.ndarray, gaps: np.ndarray | None) -> np.ndarray:
 def _spreads(values: np.ndarray, scale: str, gappy: bool) -> np.ndarray:
     if scale == "sd":
         return (np.nanstd if gappy else np.std)(values, axis=0, ddof=1)
+    # With gaps SciPy's MAD goes gene by gene, and is many times slower.
     median = np.nanmedian if gappy else np.median
     spreads = 1.4826 * median(np.abs(values - median(values, axis=0)), axis=0)
     return spreads if gappy else np.where(np.isfinite(values).all(axis=0), spreads, np.nan)

@@ -1,34 +1,107 @@
-"""Samples that are set aside before the test, because they hold too little to compare."""
+"""Samples with too little data: those that have failed, and those that deserve a look."""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._core import tuning
+from .._core.scatter import bulk_scatter
+from .._notes import InputError, Untestable
+from .._spelling import option
+from .matrix import Matrix
 from .metrics import Metrics
 
-EMPTY, NEARLY_EMPTY = "empty library", "nearly empty library"
+# With more than this missing, nothing is left to compare, however gappy the others are.
+_MOST_MISSING = 0.9
 
 
-def failed_libraries(metrics: Metrics, pseudobulk: bool) -> np.ndarray:
+@dataclass(frozen=True)
+class Screening:
+    """What is known of every sample before the test."""
+
+    reasons: np.ndarray
+    """Why it is set aside, or ""."""
+    causes: np.ndarray
+    """If that makes it an outlier, "depth" or "missing"; else ""."""
+    doubts: dict[str, np.ndarray] = field(default_factory=dict)
+    """For those two causes, why it is a suspect whatever the test finds, or ""."""
+    columns: dict[str, np.ndarray] = field(default_factory=dict)
+    """Its depth and its missing share, where they apply."""
+
+
+def screen(
+    matrix: Matrix, transform: str, metrics: Metrics | None, reasons: np.ndarray
+) -> Screening:
+    """Add the samples with too little data to those that already have `reasons` to stay out."""
+    found = Screening(reasons.copy(), np.full(len(reasons), "", dtype=object))
+    few = np.zeros(len(reasons), dtype=bool) if matrix.cells is None else matrix.cells.too_few
+    if matrix.cells is not None:
+        found.reasons[few] = f"fewer than {matrix.cells.minimum} cells"
+    if metrics is None:
+        return found
+    trusted, aside = matrix.trusted, few
+    if metrics.gaps:
+        gappy, aside, failed = _gappy_samples(metrics, trusted)
+        found.reasons[aside], found.causes[failed] = gappy[aside], "missing"
+        found.doubts["missing"], found.columns["missing"] = gappy, metrics.missing
+    if transform not in ("counts", "log"):
+        return found
+    if metrics.negative:
+        raise InputError(
+            f"{option('transform', transform)} needs values of zero or more, but the one at "
+            f"{metrics.negative} is negative. Correct it, or pass {option('transform', 'none')}."
+        )
+    if not metrics.totals[trusted].any():
+        raise Untestable("There is no variation at all: every value is zero.")
+    empty = _failed_libraries(metrics, trusted, matrix.cells is not None)
+    failed = (empty != "") & ~aside
+    found.reasons[failed], found.causes[failed] = empty[failed], "depth"
+    if transform == "counts":
+        found.columns["depth"] = metrics.totals
+        if matrix.cells is None and (usual := metrics.totals[trusted & (empty == "")]).size:
+            found.doubts["depth"] = _shallow_libraries(metrics.totals, usual)
+    return found
+
+
+def _failed_libraries(metrics: Metrics, trusted: np.ndarray, pseudobulk: bool) -> np.ndarray:
     """Why each library is an outlier without a test, or ""."""
-    reasons = np.full(len(metrics.totals), "", dtype=object)
-    depth, detected = np.median(metrics.totals), np.median(metrics.detected)
+    totals, detected = metrics.totals, metrics.detected
+    reasons = np.full(len(totals), "", dtype=object)
+    # Dead libraries may be the majority, so the usual is taken from those that are not.
+    deepest = np.quantile(totals[trusted], 0.95, method="lower" if trusted.sum() > 20 else "higher")
+    alive = trusted & (totals >= min(tuning.DEAD_READS, tuning.DEAD_SHARE * deepest))
+    depth, usual = np.median(totals[alive]), np.median(detected[alive])
     # Depth alone is not enough: the library must also lack most of the genes that others show.
-    thin = (metrics.totals < 0.01 * depth) & (metrics.detected < 0.5 * detected)
+    thin = (totals < tuning.DEAD_SHARE * depth) & (detected < 0.5 * usual)
     for i in np.flatnonzero(thin & (not pseudobulk)):
         reasons[i] = (
-            f"{NEARLY_EMPTY}: {metrics.totals[i] / depth:.2%} of the median depth and "
-            f"{metrics.detected[i] / detected:.0%} of the usual number of genes"
+            f"nearly empty library: {totals[i] / depth:.2%} of the usual depth and "
+            f"{detected[i] / usual:.0%} of the usual number of genes"
         )
-    reasons[metrics.totals == 0] = f"{EMPTY}: every value is zero"
+    reasons[totals == 0] = "empty library: every value is zero"
     return reasons
 
 
-def mostly_missing(metrics: Metrics) -> np.ndarray:
-    """Why each sample has too few values to test, or ""."""
-    limit = min(0.9, max(0.5, np.median(metrics.missing) + 0.25))
-    return np.array(
-        [
-            f"{share:.0%} of its values are missing" if share > limit else ""
-            for share in metrics.missing
-        ],
-        dtype=object,
-    )
+def _shallow_libraries(totals: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """Why each library is a suspect, given the depths that are `usual`, or ""."""
+    logs = np.log(usual)
+    spread = bulk_scatter(logs - np.median(logs), len(logs) - 1)
+    shares, limit = totals / np.median(usual), np.clip(np.exp(-3 * spread), *tuning.SHALLOW)
+    texts = [f"only {share:.0%} of the median depth" if share <= limit else "" for share in shares]
+    return np.array(texts, dtype=object)
+
+
+def _gappy_samples(
+    metrics: Metrics, trusted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Why each sample has too many gaps, or ""; which cannot be tested; and which have failed."""
+    shares = metrics.missing
+    usual = np.median(shares[trusted])
+    more = shares > usual + tuning.MORE_MISSING
+    failed = more & (shares > 0.5)
+    aside = failed | (shares > _MOST_MISSING)
+    texts = [
+        f"{share:.0%} of its values are missing, against {usual:.0%} in most" if odd else ""
+        for share, odd in zip(shares, more | aside, strict=True)
+    ]
+    return np.array(texts, dtype=object), aside, failed

@@ -13,7 +13,8 @@ from .matrix import Matrix
 from .metrics import Metrics
 from .stream import CHUNK_ENTRIES, by_rows, densify, load_rows, map_chunks
 
-_REFERENCE_GENES = 2000
+# Size factors are known to a fraction of a percent from this many genes.
+_SIZING_GENES = 2000
 _MOST_KNOTS = 1 << 24
 
 
@@ -31,22 +32,17 @@ class Log:
 
     sizes: np.ndarray
     offset: float
-    depths: np.ndarray
-    """Relative depths as far as they can be told, or all 1."""
 
     @classmethod
-    def fit(cls, expressed: np.ndarray, spanning: np.ndarray) -> "Log":
+    def fit(cls, expressed: np.ndarray, spanning: np.ndarray, trusted: np.ndarray) -> "Log":
+        """Learn a profile and the offset from the `trusted` samples, and size all by that."""
         logs = pd.DataFrame(np.log(np.where(expressed > 0, expressed, np.nan)))
-        shifts = (logs - logs.median()).median(axis=1).fillna(0).to_numpy()
-        sizes = np.exp(shifts - np.median(shifts))
-        levels = spanning / sizes[:, None]
-        if np.mean(levels == 0) < 0.002:
-            return cls(sizes, float(np.quantile(levels[levels > 0], 0.01)), np.ones(len(sizes)))
-        # Zeros betray counts behind the values. Their noisy low end needs a larger offset, and a
-        # sample's smallest values, those of a single read, tell how deep it was.
-        smallest = pd.DataFrame(np.where(levels > 0, levels, np.nan)).quantile(0.02, axis=1)
-        depths = (smallest.median() / smallest).fillna(1).to_numpy()
-        return cls(sizes, float(np.quantile(levels[levels > 0], 0.25)), depths)
+        shifts = (logs - logs[trusted].median()).median(axis=1).fillna(0).to_numpy()
+        sizes = np.exp(shifts - np.median(shifts[trusted]))
+        levels = (spanning / sizes[:, None])[trusted]
+        # Zeros betray counts behind the values, whose noisy low end needs a larger offset.
+        level = 0.01 if np.mean(levels == 0) < 0.002 else 0.25
+        return cls(sizes, float(np.quantile(levels[levels > 0], level)))
 
     def keeps(self, values: np.ndarray) -> np.ndarray:
         return (values > self.offset * self.sizes[:, None]).any(axis=0)
@@ -94,18 +90,24 @@ def fit_transform(
             "rank", "Values were replaced by their ranks within each sample."
         )
     order = np.argsort(-metrics.gene_means, kind="stable")[: np.count_nonzero(metrics.gene_means)]
-    expressed = _gather(matrix, order[:_REFERENCE_GENES], workers)
+    expressed = _gather(matrix, order[:_SIZING_GENES], workers)
+    filtered = bool(matrix.trusted.all())
     if name == "counts":
-        return Counts.fit(expressed, groups), info(
+        dropped = f"Genes with fewer than {MIN_READS} reads in all were dropped. " * filtered
+        return Counts.fit(expressed, groups, matrix.trusted), info(
             "counts",
-            f"Genes with fewer than {MIN_READS} reads in all were dropped; counts were scaled to "
+            f"{dropped}Counts were scaled to "
             f"the median depth by robust size factors and taken as log2(count + {PRIOR_COUNT:g}).",
         )
-    log = Log.fit(expressed, _gather(matrix, order[:: -(-len(order) // _REFERENCE_GENES)], workers))
+    log = Log.fit(
+        expressed,
+        _gather(matrix, order[:: -(-len(order) // _SIZING_GENES)], workers),
+        matrix.trusted,
+    )
     return log, info(
         "log",
-        f"Samples were scaled by their median ratio and taken as log2(value + {log.offset:.3g}); "
-        "genes that never exceed that offset were dropped.",
+        f"Samples were scaled by their median ratio and taken as log2(value + {log.offset:.3g})."
+        + " Genes that never exceed that offset were dropped." * filtered,
     )
 
 

@@ -90,7 +90,7 @@ def _stepwise(result: Result) -> str:
         "Significance came from dodpy's stepwise test, which extends the random-rotation test of "
         "that paper and is not part of it: the statistic is computed on residuals whose leading "
         "axes are shrunk, the top score is compared with those of rotated residuals (up to "
-        f"{params['n_rotations']:,} rotations a step, seed {params['rng']}), and this is repeated "
+        f"{params['n_rotations']} rotations a step, seed {params['rng']}), and this is repeated "
         f"as the top samples are removed. Samples with a family-wise p ≤ {params['alpha']:g} were "
         f"called outliers{suspects}.{pairs if inseparable(result) else ''}"
     )

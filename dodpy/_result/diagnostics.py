@@ -17,6 +17,25 @@ class Drivers:
     shares: np.ndarray
 
 
+@dataclass(frozen=True)
+class Contrast:
+    """The samples of two levels on the line between them, and the genes that separate them."""
+
+    column: str
+    levels: np.ndarray
+    rows: np.ndarray
+    """The samples' rows in the table; -1 for one of a separate reference."""
+    second: np.ndarray
+    """Which of them are labelled with the second level."""
+    positions: np.ndarray
+    """0 at the mean of the first level and 1 at that of the second."""
+    genes: np.ndarray
+    values: np.ndarray
+    """Samples x genes, transformed, and less the effects of the design's other terms."""
+    about: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    """The rows whose finding this shows."""
+
+
 @dataclass
 class Diagnostics:
     """Arrays that follow the samples in input order."""
@@ -33,6 +52,12 @@ class Diagnostics:
     """The drivers, or for a large matrix the pass that finds them when they are first wanted."""
     genes: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=object))
     symbols: np.ndarray | None = None
+    measures: dict[str, np.ndarray] = field(default_factory=dict)
+    """Ratios to the typical, for each sample: the distance to its ``nearest`` neighbour, and how
+    far its ``high_genes`` stand above its noise. The paper's methods and format 1 have none."""
+    contrasts: list[Contrast] = field(default_factory=list)
+    reference_pca: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    """Where the samples of a separate reference lie in `pca`."""
 
     def drivers(self) -> Drivers:
         """The drivers, whose positions refer to `genes`."""

@@ -19,11 +19,19 @@ class Result:
     Attributes
     ----------
     table
-        A row per sample in input order, indexed by name, with ``score``, ``pvalue``, ``outlier``,
-        ``verdict`` (``outlier``, ``suspect``, ``ok`` or ``untested``), ``distance_ratio`` (the
-        distance to its group over the typical one) and ``reason``. Where they apply there are also
-        ``group``, ``resembles`` (a group that a flagged sample is closer to than its own),
-        ``depth``, ``n_cells`` and ``missing``. It is yours to sort or edit: nothing else reads it.
+        A row per sample in input order, indexed by name. It is yours to sort or edit: nothing
+        else reads it.
+
+        - ``verdict`` (``outlier``, ``suspect``, ``ok`` or ``untested``), and ``outlier``.
+        - ``cause`` (``label``, ``mixture``, ``genes``, ``distance``, ``duplicate``, ``depth`` or
+          ``missing``; empty for ``ok``), and the ``reason`` in plain words.
+        - ``score``, which ranks the tested samples in agreement with their verdicts; ``pvalue``;
+          and for dod and dog the paper's ``statistic``, which for its algorithms is the score.
+        - ``distance_ratio``, the distance to its group over the typical one.
+        - ``weight``, a precision weight with geometric mean 1, as limma's ``weights`` takes.
+        - ``partner``, the other sample of a swap, a duplicate or a pair that disagrees.
+        - Where they apply: ``group``; ``resembles`` (the level that it lies in or towards) and
+          that level's ``share`` in a mixture; ``depth``, ``n_cells`` and ``missing``.
     params
         The settings used.
     notes
@@ -61,15 +69,17 @@ class Result:
 
     @property
     def threshold(self) -> float:
-        """The score above which a sample is flagged.
+        """The score above which a sample is an outlier.
 
-        For the stepwise test it is that of the first step: a sample below it can still be flagged
-        once others are out.
+        In a result stored by dodpy 0.1 it is that of the first step, and a sample below it can
+        still be an outlier.
         """
         return float(self.params["threshold"])
 
     def explain(self, sample: Any, *, n_genes: int = 20) -> pd.DataFrame:
         """The genes that drive a sample's departure, strongest first.
+
+        For a wrong label, a mixture or foreign material, the genes behind that finding lead.
 
         Parameters
         ----------

@@ -10,12 +10,20 @@ import pandas as pd
 
 from .._notes import InputError, Note
 from .._utils.text import listing
-from .diagnostics import Diagnostics, Drivers
+from .diagnostics import Contrast, Diagnostics, Drivers
 from .result import Result
 
 FORMAT_VERSION = 2
 # Not every version of anndata can store None, so these are left out while they are unset.
-_OPTIONAL = ("n_rotations", "gap", "block_size", "scale")
+_OPTIONAL = (
+    "n_rotations",
+    "gap",
+    "block_size",
+    "scale",
+    "scatter",
+    "n_reference",
+    "suspect_threshold",
+)
 _PICTURES = ("pca", "pca_shares", "delta", "delta_rows", "null")
 
 
@@ -27,6 +35,7 @@ def pack(result: Result) -> dict[str, Any]:
     arrays |= {f"driver_{name}": values for name, values in vars(drivers).items()}
     arrays["genes"] = _texts(diagnostics.genes)
     arrays["samples"] = _texts(result._table.index)
+    arrays["reference_pca"] = diagnostics.reference_pca
     if diagnostics.symbols is not None:
         arrays["symbols"] = _texts(diagnostics.symbols)
     params = {key: value for key, value in result.params.items() if value is not None}
@@ -44,6 +53,8 @@ def pack(result: Result) -> dict[str, Any]:
         "note_levels": _texts(note.level for note in result._notes),
         "table": table.astype(dict.fromkeys(texts, object)),
         "evidence": arrays,
+        "measures": dict(diagnostics.measures),
+        "contrasts": {str(k): dict(vars(c)) for k, c in enumerate(diagnostics.contrasts)},
     }
 
 
@@ -56,9 +67,16 @@ def unpack(stored: Mapping[str, Any]) -> Result:
         )
     arrays = {name: np.asarray(values) for name, values in stored["evidence"].items()}
     drivers = Drivers(*(arrays[f"driver_{name}"] for name in ("genes", "differences", "shares")))
+    contrasts = stored.get("contrasts", {})
     pictures = {name: arrays[name] for name in _PICTURES}
     diagnostics = Diagnostics(
-        **pictures, genes=arrays["genes"], symbols=arrays.get("symbols"), source=drivers
+        **pictures,
+        genes=arrays["genes"],
+        symbols=arrays.get("symbols"),
+        source=drivers,
+        measures={name: np.asarray(v) for name, v in stored.get("measures", {}).items()},
+        contrasts=[Contrast(**contrasts[key]) for key in sorted(contrasts, key=int)],
+        reference_pca=arrays.get("reference_pca", np.empty((0, 2))),
     )
     params = {key: np.asarray(value).tolist() for key, value in stored["params"].items()}
     params = params | {key: params.get(key) for key in _OPTIONAL} | {"rng": int(params["rng"])}

@@ -6,6 +6,7 @@ import pandas as pd
 FLAGGED = ("outlier", "suspect")
 VERDICTS = (*FLAGGED, "untested", "ok")
 """Worst first."""
+CAUSES = ("label", "mixture", "genes", "distance", "duplicate", "depth", "missing")
 
 
 def by_concern(table: pd.DataFrame) -> np.ndarray:

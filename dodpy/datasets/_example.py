@@ -9,13 +9,22 @@ if TYPE_CHECKING:
     from anndata import AnnData
 
 _PER_GROUP, _GENES = 12, 4000
+_MIXED, _GAPPY, _PARTNER, _COPY = 5, 10, 16, 21
 
 
-def example(*, rng: int | np.random.Generator | None = 0) -> "AnnData":
+def example(*, rng: int | np.random.Generator | None = 0, every_fault: bool = False) -> "AnnData":
     """Simulated counts for 12 control and 12 treated samples, with three planted faults.
 
     Nothing here is real. One sample has the wrong label, one is contaminated with another tissue,
-    and one is degraded. A fourth is merely shallow, which is no fault.
+    and one is degraded. A fourth is shallow, which earns a look at most.
+
+    Parameters
+    ----------
+    rng
+        Seed or generator.
+    every_fault
+        Also plant a swap of two labels, a mixture of the conditions, a library that was loaded
+        twice, one of a twentieth of the depth, and one with most values missing.
 
     Returns
     -------
@@ -44,6 +53,7 @@ def example(*, rng: int | np.random.Generator | None = 0) -> "AnnData":
 
     treated = conditions == "treated"
     treated[swapped] = True
+    treated[_PARTNER] = not every_fault
     logs = generator.normal(4.5, 1.6, _GENES) + np.outer(treated, log_changes(0.12, 1.1))
     logs += np.outer(obs["batch"] == "B", log_changes(0.3, 0.08))
     logs += generator.normal(size=(len(obs), 5)) @ generator.normal(0, 0.03, (5, _GENES))
@@ -53,7 +63,16 @@ def example(*, rng: int | np.random.Generator | None = 0) -> "AnnData":
     means[contaminated] += foreign * generator.lognormal(6, 1, _GENES)
     depths = generator.uniform(0.6, 1.6, len(obs))
     depths[shallow] = 0.2
-    counts = generator.poisson(depths[:, None] * generator.gamma(25, means / 25))
+    levels = generator.gamma(25, means / 25)
+    if every_fault:
+        levels[_MIXED] = 0.65 * levels[_MIXED] + 0.35 * generator.gamma(25, means[-1] / 25)
+        levels[_COPY], depths[shallow] = levels[_COPY - 1], 0.05
+        rows = [_PARTNER, _MIXED, _COPY - 1, _COPY, shallow, _GAPPY]
+        obs.iloc[rows, 2] = ["label swap", "mixture", *["duplicate"] * 2, "shallow", "missing"]
+    counts = generator.poisson(depths[:, None] * levels)
+    if every_fault:
+        counts = counts.astype(float)
+        counts[_GAPPY, generator.random(_GENES) < 0.8] = np.nan
 
     var = pd.DataFrame(index=[f"gene{j + 1:04}" for j in range(_GENES)])
     description = "Simulated counts with planted faults, from dodpy.datasets.example()."

@@ -16,8 +16,10 @@ from .._prepare.design import refuse_both
 from .._prepare.formula import read_formula
 from .._prepare.labels import as_columns
 from .._prepare.matrix import Matrix, as_matrix, is_anndata
+from .._prepare.reference import is_mask
 from .._result import Result
 from .._result.store import pack
+from .._result.verdicts import CAUSES
 from .._spelling import option
 from .._utils.parallel import Workers
 from .._utils.text import listing
@@ -79,6 +81,8 @@ def dod(
 
     ``obs["dod_score"]``, ``obs["dod_pvalue"]``, ``obs["dod_outlier"]``, ``obs["dod_verdict"]``
         As in :attr:`dodpy.Result.table`.
+    ``obs["dod_cause"]``, ``obs["dod_weight"]``
+        Likewise.
     ``uns["dod"]``
         ``format_version``, ``params``, ``notes``, the per-sample ``table``, and the ``evidence``
         from which :mod:`dodpy.pl` draws and :func:`dodpy.tl.result` rebuilds the Result.
@@ -118,6 +122,8 @@ def dod(
     adata.obs[f"{key_added}_outlier"] = table["outlier"].eq(True).to_numpy()
     verdicts = table["verdict"].fillna("untested").to_numpy()
     adata.obs[f"{key_added}_verdict"] = pd.Categorical(verdicts, _CATEGORIES)
+    adata.obs[f"{key_added}_cause"] = pd.Categorical(table["cause"].fillna(""), ("", *CAUSES))
+    adata.obs[f"{key_added}_weight"] = table["weight"].to_numpy()
     adata.uns[key_added] = stored
     return adata if copy else None
 
@@ -162,7 +168,17 @@ def detect_cells(
     assignment, options = assign(cells, sample_key, cell_type_key), dict(options)
     if (formula := options.pop("design", None)) is not None:
         refuse_both(options.get("groups"), options.get("covariates"))
-        options["groups"], options["covariates"] = read_formula(formula, cells.obs, cells.notes)
+        options["groups"], options["covariates"] = read_formula(
+            formula, cells.obs, cells.notes, assignment.firsts
+        )
+    if (reference := options.get("reference")) is not None:
+        if not is_mask(reference):
+            raise InputError(
+                f"With {option('sample_key')}, {option('reference')} must mark cells of the same "
+                "data. Concatenate the two, and name a column that is true for the trusted ones."
+            )
+        marks = as_columns(cells, reference, "reference", cells.notes)
+        options["reference"] = assignment.per_sample(marks).iloc[:, 0]
     for name, given in options.items():
         if OPTIONS[name].about == "samples" and given is not None:
             options[name] = assignment.per_sample(as_columns(cells, given, name, cells.notes))

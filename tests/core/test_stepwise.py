@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import slow_answers as slow
+from dodpy._core.points import POWER
 from scipy.stats import binom, ks_2samp
 
 import dodpy
-from dodpy._core.points import POWER
 from dodpy._core.rotation import Rotator
 from dodpy._core.stepwise import LinearModel, Rules, stepwise
 from dodpy.bench.scenarios import CLEAN, CLEAN_IN_PRACTICE, WITH_OUTLIERS

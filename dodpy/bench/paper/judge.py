@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._analysis.procedures import run_procedure
+from ..._analysis.procedures import by_paper
 from ..._analysis.settings import check_settings
 from ..._compare.competitors import catalogue
 from ..._core.rotation import Null, Rotator
@@ -37,7 +37,7 @@ class Judge:
         given = with_defaults({**options, "method": method, "rng": self._seed}, "flags")
         settings = check_settings(len(self._X), given)
         rotations = settings.rotations(len(self._X))
-        return run_procedure(self._prepared, settings, rotations, self._rotator).outlier
+        return by_paper(self._prepared, settings, rotations, self._rotator).outlier
 
     @cached_property
     def _prepared(self) -> Cohort:
