@@ -8,7 +8,8 @@ from ._analysis.settings import MOST_ROTATED, check_settings, refuse_size
 from ._notes import DodpyWarning
 from ._options import OPTIONS, Options, documented, takes_options, with_defaults
 from ._prepare.design import as_design
-from ._prepare.matrix import as_matrix, transposition_warning
+from ._prepare.from_polars import with_pandas_labels
+from ._prepare.matrix import as_matrix, is_anndata, transposition_warning
 from ._prepare.reference import with_reference
 from ._result import Result
 
@@ -23,8 +24,9 @@ def detect(X: Any, **options: "Unpack[Options]") -> Result:
     Parameters
     ----------
     X
-        Samples x genes: a DataFrame, an AnnData (also backed), or a dense, sparse, on-disk or Dask
-        array. NaN is a missing value. It is never modified.
+        Samples x genes: a pandas or polars DataFrame, an AnnData (also backed or lazy), or a dense,
+        sparse, on-disk or Dask array. In a polars frame, a single column of text names the
+        samples. NaN is a missing value. It is never modified.
     {options}
 
     Returns
@@ -40,10 +42,13 @@ def detect(X: Any, **options: "Unpack[Options]") -> Result:
     ['control_04', 'control_09', 'treated_07']
     """
     given = with_defaults(options, "detect")
-    matrix = as_matrix(X, layer=given["layer"])
+    matrix = as_matrix(X, layer=given["layer"], use_raw=given["use_raw"])
+    given = with_pandas_labels(given, matrix.samples)
     if transposed := transposition_warning(matrix):
         warnings.warn(transposed.text, DodpyWarning, stacklevel=2)
         matrix = matrix.noting(transposed)
+    if given["use_raw"] and is_anndata(given["reference"]):
+        given["reference"] = as_matrix(given["reference"], use_raw=True, unique=False)
     if given["reference"] is not None:
         matrix, given = with_reference(matrix, given)
     settings = check_settings(matrix.largest_stratum, given)

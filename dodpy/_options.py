@@ -25,7 +25,7 @@ class Option:
     help: str
     """Its line in `--help`."""
     parse: Callable[[str], Any] = str
-    """From the text of a flag to the value."""
+    """From the text of a flag to the value. With `bool` the flag is a switch, and takes none."""
     choices: tuple[str, ...] = ()
     about: Literal["test", "samples", "data"] = "test"
     """Options about the "samples" give labels or name ``obs`` columns, and their flags may be
@@ -138,6 +138,17 @@ class Options(TypedDict, total=False):
             None,
             "The layer of an AnnData to use in place of its ``X``.",
             "the layer of an .h5ad file to use",
+            about="data",
+        ),
+    ]
+    use_raw: Annotated[
+        bool | None,
+        Option(
+            False,
+            "Use an AnnData's ``raw``, with all of its genes, in place of its ``X``. Unlike in "
+            "Scanpy, that never happens by default.",
+            "use the .raw matrix of an .h5ad file",
+            bool,
             about="data",
         ),
     ]

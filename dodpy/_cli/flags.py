@@ -23,18 +23,26 @@ def add_option_arguments(parser: argparse.ArgumentParser, names: Iterable[str]) 
         groups[option.about].add_argument(
             flag_of(name),
             dest=name,
-            action="append" if option.about == "samples" else "store",
-            type=option.parse,
-            choices=option.choices or None,
             default=argparse.SUPPRESS,
-            metavar=_placeholder(name, option),
             help=option.help.replace("%", "%%"),
+            **_value_of(name, option),
         )
 
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options whose flags were given."""
     return {name: value for name, value in vars(args).items() if name in OPTIONS}
+
+
+def _value_of(name: str, option: Option) -> dict[str, Any]:
+    if option.parse is bool:
+        return {"action": "store_true"}
+    return {
+        "action": "append" if option.about == "samples" else "store",
+        "type": option.parse,
+        "choices": option.choices or None,
+        "metavar": _placeholder(name, option),
+    }
 
 
 def _placeholder(name: str, option: Option) -> str | None:

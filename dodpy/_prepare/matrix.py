@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._notes import InputError, Note, caution
+from .._notes import InputError, Note, caution, info
 from .._spelling import option, phrase
 from .._utils import provenance
 from .._utils.text import count, listing
+from .from_polars import is_polars, named_frame
 
 _GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}|FBgn\d|WBGene\d|AT[1-5]G\d{5}|ILMN_\d|cg\d{8}|.*_at$")
 
@@ -114,16 +115,27 @@ def is_anndata(data: Any) -> bool:
     return "anndata" in sys.modules and isinstance(data, sys.modules["anndata"].AnnData)
 
 
-def as_matrix(data: Any, *, layer: str | None = None, unique: bool = True) -> Matrix:
+def in_memory(table: Any) -> Any:
+    """An AnnData's `obs` or `var` as a DataFrame, which after `read_lazy` it is not."""
+    return table if isinstance(table, pd.DataFrame) else table.to_memory()
+
+
+def as_matrix(
+    data: Any, *, layer: str | None = None, use_raw: bool | None = False, unique: bool = True
+) -> Matrix:
     """Wrap an AnnData, a DataFrame or any kind of array, whose row names must be `unique`."""
     if isinstance(data, Matrix):
         return data
+    if use_raw is not None and not isinstance(use_raw, bool | np.bool_):
+        raise InputError(f"use_raw is {use_raw!r}; it must be True or False.")
     if is_anndata(data):
-        matrix = _from_anndata(data, layer)
-    elif layer is not None:
-        raise InputError(
-            f"{option('layer', layer)} needs an AnnData, but X is a {type(data).__name__}."
-        )
+        matrix = _from_anndata(data, layer, bool(use_raw))
+    elif layer is not None or use_raw:
+        given = option("use_raw") if use_raw else option("layer", layer)
+        raise InputError(f"{given} needs an AnnData, but X is a {type(data).__name__}.")
+    elif is_polars(data, "DataFrame", "LazyFrame"):
+        frame, notes = named_frame(data)
+        matrix = as_matrix(frame, unique=False).noting(*notes)
     elif isinstance(data, str | os.PathLike):
         raise InputError(f"X is the path {str(data)!r}. Load it first: dodpy.read(path).")
     elif isinstance(data, pd.DataFrame):
@@ -168,7 +180,39 @@ def transposition_warning(matrix: Matrix) -> Note | None:
     )
 
 
-def _from_anndata(adata: Any, layer: str | None) -> Matrix:
+def _from_anndata(adata: Any, layer: str | None, use_raw: bool) -> Matrix:
+    values = _raw_values(adata, layer) if use_raw else _layer_values(adata, layer)
+    obs, var = in_memory(adata.obs), in_memory((adata.raw if use_raw else adata).var)
+    symbols = next((var[c] for c in ("gene_name", "gene_symbols") if c in var), None)
+    notes = provenance.reader_notes(adata)
+    if use_raw:
+        notes.append(info("use_raw", f"Took the values from .raw, of {count(len(var), 'gene')}."))
+    return Matrix(
+        _array_values(values),
+        obs.index,
+        var.index,
+        named=not _are_positions(obs.index),
+        obs=obs,
+        counts_layer=None if layer or use_raw else _counts_layer(adata),
+        symbols=None if symbols is None else symbols.astype(object).fillna("").to_numpy(str),
+        holds=provenance.measure(adata),
+        notes=notes,
+        oriented=provenance.orientation_is_known(adata),
+    )
+
+
+def _raw_values(adata: Any, layer: str | None) -> Any:
+    if layer is not None:
+        raise InputError(f".raw has no layers. Give {option('use_raw')} or {option('layer')}.")
+    if adata.raw is None:
+        raise InputError(
+            f"This AnnData has no .raw. Leave out {option('use_raw')}, or choose a "
+            f"{option('layer')}: {listing(adata.layers) or 'it has none'}."
+        )
+    return adata.raw.X
+
+
+def _layer_values(adata: Any, layer: str | None) -> Any:
     if layer is not None and layer not in adata.layers:
         raise InputError(f"No layer {layer!r}. The layers are: {listing(adata.layers) or 'none'}.")
     values = adata.X if layer is None else adata.layers[layer]
@@ -176,19 +220,7 @@ def _from_anndata(adata: Any, layer: str | None) -> Matrix:
         raise InputError(
             f"This AnnData has no X. Choose a {option('layer')}: {listing(adata.layers)}."
         )
-    symbols = next((adata.var[c] for c in ("gene_name", "gene_symbols") if c in adata.var), None)
-    return Matrix(
-        _array_values(values),
-        adata.obs_names,
-        adata.var_names,
-        named=not _are_positions(adata.obs_names),
-        obs=adata.obs,
-        counts_layer=None if layer else _counts_layer(adata),
-        symbols=None if symbols is None else symbols.astype(object).fillna("").to_numpy(str),
-        holds=provenance.measure(adata),
-        notes=provenance.reader_notes(adata),
-        oriented=provenance.orientation_is_known(adata),
-    )
+    return values
 
 
 def _counts_layer(adata: Any) -> str | None:

@@ -14,8 +14,9 @@ from .._notes import InputError, info
 from .._options import OPTIONS, with_defaults
 from .._prepare.design import refuse_both
 from .._prepare.formula import read_formula
+from .._prepare.from_polars import with_pandas_labels
 from .._prepare.labels import as_columns
-from .._prepare.matrix import Matrix, as_matrix, is_anndata
+from .._prepare.matrix import Matrix, as_matrix, in_memory, is_anndata
 from .._prepare.reference import is_mask
 from .._result import Result
 from .._result.store import pack
@@ -39,6 +40,7 @@ def dod(
     cell_type_key: str | None = None,
     min_cells: int = 10,
     layer: str | None = None,
+    use_raw: bool | None = False,
     use_rep: str | None = None,
     mask_var: Any = None,
     key_added: str = "dod",
@@ -50,7 +52,7 @@ def dod(
     Parameters
     ----------
     adata
-        Observations x genes; dense, sparse, backed or Dask.
+        Observations x genes; dense, sparse, backed, lazy or Dask.
     groupby
         The ``obs`` columns within whose combinations samples are replicates.
     sample_key
@@ -63,6 +65,9 @@ def dod(
         A pseudobulk sample of fewer cells is ``untested``.
     layer
         The layer to use in place of ``X``.
+    use_raw
+        Use ``raw``, with all of its genes, in place of ``X``. Unlike in Scanpy, that never happens
+        by default. `mask_var` then refers to ``raw.var``.
     use_rep
         A key of ``obsm``, such as ``"X_pca"``, to use untransformed in place of ``X``.
     mask_var
@@ -99,8 +104,9 @@ def dod(
         raise InputError(f"tl.dod needs an AnnData, not a {type(adata).__name__}. Use detect.")
     if not isinstance(key_added, str) or not key_added or "/" in key_added:
         raise InputError(f"key_added is {key_added!r}; it must be a name without a slash.")
-    if adata.is_view and adata.isbacked and not copy:
-        raise InputError("A view of a backed AnnData cannot be annotated. Pass copy=True.")
+    on_disk = adata.isbacked or not isinstance(adata.obs, pd.DataFrame)
+    if adata.is_view and on_disk and not copy:
+        raise InputError("A view of a backed or lazy AnnData cannot be annotated. Pass copy=True.")
     found, rows = analyse(
         adata,
         groupby=groupby,
@@ -108,13 +114,14 @@ def dod(
         cell_type_key=cell_type_key,
         min_cells=min_cells,
         layer=layer,
+        use_raw=use_raw,
         use_rep=use_rep,
         mask_var=mask_var,
         **options,
     )
     stored = pack(found)
     if copy:
-        adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
+        adata = adata.to_memory(copy=True) if on_disk else adata.copy()
     # Row -1, for a cell of no sample, comes out as missing.
     table = found._table.reset_index(drop=True).reindex(rows)
     adata.obs[f"{key_added}_score"] = table["score"].to_numpy()
@@ -136,6 +143,7 @@ def analyse(
     cell_type_key: str | None = None,
     min_cells: int = 10,
     layer: str | None = None,
+    use_raw: bool | None = False,
     use_rep: str | None = None,
     mask_var: Any = None,
     **options: Any,
@@ -147,10 +155,14 @@ def analyse(
     options["groups"] = groupby
     if use_rep not in (None, "X") and options.get("transform", "auto") == "auto":
         options["transform"] = "none"
-    matrix = _select(adata, layer, use_rep, mask_var, named=sample_key is None)
+    matrix = _select(adata, layer, use_raw, use_rep, mask_var, named=sample_key is None)
+    if is_anndata(reference := options.get("reference")):
+        # A reference that was read from a table has its values in X alone.
+        options["layer"] = layer if layer is not None and layer in reference.layers else None
+        options["use_raw"] = use_raw and reference.raw is not None
     found, rows = detect_cells(matrix, sample_key, cell_type_key, min_cells, options)
     mask_name = mask_var if mask_var is None or isinstance(mask_var, str) else "(array)"
-    chosen = {"layer": layer, "use_rep": use_rep, "mask_var": mask_name}
+    chosen = {"layer": layer, "use_raw": use_raw or None, "use_rep": use_rep, "mask_var": mask_name}
     found.params |= {name: value for name, value in chosen.items() if value is not None}
     return found, rows
 
@@ -165,7 +177,8 @@ def detect_cells(
                 f"{option('cell_type_key')} needs {option('sample_key')}, each cell's sample."
             )
         return detect(cells, **options), np.arange(len(cells.samples))
-    assignment, options = assign(cells, sample_key, cell_type_key), dict(options)
+    assignment = assign(cells, sample_key, cell_type_key)
+    options = with_pandas_labels(options, cells.samples)
     if (formula := options.pop("design", None)) is not None:
         refuse_both(options.get("groups"), options.get("covariates"))
         options["groups"], options["covariates"] = read_formula(
@@ -200,33 +213,39 @@ def detect_cells(
 
 
 def _select(
-    adata: "AnnData", layer: str | None, use_rep: str | None, mask_var: Any, *, named: bool
+    adata: "AnnData",
+    layer: str | None,
+    use_raw: bool | None,
+    use_rep: str | None,
+    mask_var: Any,
+    *,
+    named: bool,
 ) -> Matrix:
     if use_rep in (None, "X"):
-        matrix = as_matrix(adata, layer=layer, unique=named)
-        return matrix if mask_var is None else replace(matrix, gene_mask=_mask(adata, mask_var))
-    if layer is not None or mask_var is not None:
-        raise InputError("use_rep has no genes, so it cannot go with layer or mask_var.")
+        matrix = as_matrix(adata, layer=layer, use_raw=use_raw, unique=named)
+        if mask_var is None:
+            return matrix
+        var = in_memory((adata.raw if use_raw else adata).var)
+        return replace(matrix, gene_mask=_mask(var, "raw.var" if use_raw else "var", mask_var))
+    if layer is not None or use_raw or mask_var is not None:
+        raise InputError("use_rep has no genes, so it cannot go with layer, use_raw or mask_var.")
     if use_rep not in adata.obsm:
         raise InputError(f"No obsm[{use_rep!r}]. Its keys are: {listing(adata.obsm) or 'none'}.")
-    matrix = as_matrix(adata.obsm[use_rep], unique=named)
+    values, obs = adata.obsm[use_rep], in_memory(adata.obs)
+    matrix = as_matrix(in_memory(values) if hasattr(values, "iloc") else values, unique=named)
     features = matrix.genes if matrix.named else pd.Index([f"{use_rep}[{j}]" for j in matrix.genes])
     notes = [info("use_rep", f"The samples were compared on obsm[{use_rep!r}].")]
-    return Matrix(
-        matrix.values, adata.obs_names, features, obs=adata.obs, notes=notes, oriented=True
-    )
+    return Matrix(matrix.values, obs.index, features, obs=obs, notes=notes, oriented=True)
 
 
-def _mask(adata: "AnnData", mask_var: Any) -> np.ndarray:
+def _mask(var: pd.DataFrame, slot: str, mask_var: Any) -> np.ndarray:
     if isinstance(mask_var, str):
-        if mask_var not in adata.var:
-            raise InputError(
-                f"No var[{mask_var!r}]. Its columns are: {listing(adata.var) or 'none'}."
-            )
-        mask_var = adata.var[mask_var]
-    if isinstance(mask_var, pd.Series) and not mask_var.index.equals(adata.var_names):
-        raise InputError("mask_var is a Series whose index is not var_names. Reindex it first.")
+        if mask_var not in var:
+            raise InputError(f"No {slot}[{mask_var!r}]. Its columns are: {listing(var) or 'none'}.")
+        mask_var = var[mask_var]
+    if isinstance(mask_var, pd.Series) and not mask_var.index.equals(var.index):
+        raise InputError(f"mask_var is a Series whose index is not {slot}_names. Reindex it first.")
     mask = np.asarray(mask_var)
-    if mask.dtype != bool or mask.shape != (adata.n_vars,) or not mask.any():
-        raise InputError(f"mask_var must be {adata.n_vars:,} booleans, at least one of them true.")
+    if mask.dtype != bool or mask.shape != (len(var),) or not mask.any():
+        raise InputError(f"mask_var must be {len(var):,} booleans, at least one of them true.")
     return mask

@@ -85,8 +85,8 @@ dod_detect <- function(x, groups = NULL, covariates = NULL, ..., samples = NULL,
                        gap = NULL, block_size = NULL, seed = NULL, n_jobs = NULL,
                        samples_in = NULL, assay = NULL, layer = NULL) {
   about <- unlist(call_python("detect_keywords"))
-  check_dots(..., .passed = setdiff(names(about), "rng"))
-  # The layer is chosen here, and the seed stands for rng.
+  check_dots(..., .passed = setdiff(names(about), c("rng", "use_raw")))
+  # The matrix is chosen here, and the seed stands for rng.
   arguments <- mget(setdiff(intersect(names(about), names(formals())), "layer"), environment())
   given <- Filter(Negate(is.null), c(arguments, list(...), rng = as_seed(seed)))
   labels <- Filter(length, given[about[names(given)] == "samples"])
