@@ -49,7 +49,7 @@ def _on_own_test(settings: Settings, rotations: int) -> list[Note]:
     levels = (
         "Distance, labels and high genes were checked under one error rate, corrected for the "
         f"number of samples: an outlier has p <= {settings.alpha:g}. A suspect has p <= "
-        f"{settings.suspect_level} or another doubt; look at it, but do not drop it for that alone."
+        f"{settings.suspect_level:.3g} or another doubt: look, but do not drop it for that alone."
     )
     if settings.exact:
         text = (
@@ -79,8 +79,8 @@ def on_parts(matrix: Matrix, settings: Settings, tested: int, total: int) -> lis
         which = "Each of the" if tested == total else f"Of {total:,} cell types, each of the"
         what = count(tested, "cell type") if tested == total else f"{tested:,} with enough samples"
         text = (
-            f"{which} {what} was tested on its own, and p-values were multiplied by their number, "
-            "so alpha holds across them."
+            f"{which} {what} was tested on its own, and each sample's type was checked against the "
+            "others. P-values are corrected for all tested samples, so alpha holds across types."
         )
         return [info("cell_types", text)]
     if not settings.block_size:

@@ -29,41 +29,53 @@ def line_at(level: np.ndarray | float, family: int) -> np.ndarray:
 
 def chances_of(checks: Checks, scatter: float | None) -> dict[str, np.ndarray]:
     """Each sample's chance in each check. `scatter` is that of sound samples, if it is given."""
-    distances, n = checks.distances, len(checks.cohort.rows)
+    distances = checks.distances
     excess, shares = distances.excess, tuning.SHARES
     if scatter is None:
         far = excess.pvalues(tuning.DISTANCE)
     else:
         far = tail(excess.values / np.hypot(scatter, distances.sampling), tuning.TAIL_DF)
-    label, mixture = np.ones((2, n))
+    high = checks.genes.excess.pvalues(tuning.GENES)
+    odds = _reference_odds(checks)
+    return {
+        **label_chances(checks, len(checks.cohort.factors)),
+        "genes": corrected(np.where(high < 0.1, high, 1), odds / shares["genes"]),
+        "distance": corrected(far, odds / (shares["distance"] * checks.odds)),
+    }
+
+
+def label_chances(checks: Checks, n_labels: int) -> dict[str, np.ndarray]:
+    """The chances of a wrong label and of a mixture, where so many labels are checked."""
+    label, mixture = np.ones((2, len(checks.cohort.rows)))
     for row, found in checks.labels.items():
         if found.across:
             label[row] = label_pvalues(found.z, found.df, tuning.LABEL)
         else:
             mixture[row] = tail(found.z, found.df + tuning.LABEL.prior_df)
-    labels = max(len(checks.cohort.factors), 1) / shares["label"]
-    high = checks.genes.excess.pvalues(tuning.GENES)
-    return {
-        "label": corrected(label, labels),
-        "mixture": corrected(mixture, labels),
-        "genes": corrected(np.where(high < 0.1, high, 1), 1 / shares["genes"]),
-        "distance": corrected(far, 1 / (shares["distance"] * checks.odds)),
-    }
+    times = max(n_labels, 1) * _reference_odds(checks) / tuning.SHARES["label"]
+    return {"label": corrected(label, times), "mixture": corrected(mixture, times)}
+
+
+def _reference_odds(checks: Checks) -> float:
+    return 1.0 if checks.cohort.model.trusted.all() else tuning.REFERENCE_ODDS
 
 
 def beyond_bulk(checks: Checks, lengths: np.ndarray) -> np.ndarray:
     """The chance of such log `lengths` if a large cohort's bulk were normal, and all there is.
 
-    Several that lie out together count for each other, by Benjamini and Hochberg's rule.
+    A few that lie out together count for each other, as in Benjamini and Hochberg's rule.
     """
     distances = checks.distances
     if distances.excess.df < tuning.LARGE_COHORT:
         return np.ones(len(lengths))
-    chances = ndtr(-lengths / max(distances.excess.scatter, distances.sampling, 1e-6))
+    chances = ndtr(
+        -lengths / max(distances.excess.scatter, distances.sampling, tuning.LEAST_SCATTER)
+    )
     if not checks.cohort.model.trusted.all():
         return chances
     order = np.argsort(-chances)
-    chances[order] = np.minimum.accumulate(chances[order] / np.arange(len(order), 0, -1))
+    ranks = np.minimum(np.arange(len(order), 0, -1), tuning.TOGETHER)
+    chances[order] = np.minimum.accumulate(chances[order] / ranks)
     return chances
 
 

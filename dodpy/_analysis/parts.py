@@ -105,10 +105,17 @@ def _test_each(run: Run, split: dict[str, np.ndarray], family: Family) -> list[P
         total = None if run.settings.method.stepwise else family.rotations
         with progress(total, "Rotations") as bar:
             return [_test(run, "", split[""], family, Rotator(seed, run.workers, bar.update))]
+    # Rotations spread over the workers by themselves. Without them, whole parts do that better.
+    outer, inner = (Workers(1), run.workers) if run.settings.exact else (run.workers, Workers(1))
+
+    def test(task: tuple[str, np.random.SeedSequence]) -> Part:
+        name, own = task
+        return _test(replace(run, workers=inner), name, split[name], family, Rotator(own, inner))
+
     parts = []
     with progress(len(split), "Testing") as bar:
-        for (name, rows), own in zip(split.items(), seed.spawn(len(split)), strict=True):
-            parts.append(_test(run, name, rows, family, Rotator(own, run.workers)))
+        for part in outer.map(test, zip(split, seed.spawn(len(split)), strict=True)):
+            parts.append(part)
             bar.update()
     return parts
 

@@ -11,7 +11,7 @@ from .._core.rotation import Rotator
 from .._core.stepwise import Rules, stepwise
 from .._notes import InputError
 from .._prepare.cohort import Cohort
-from .chances import beyond_bulk, chances_of, corrected, in_bands, line_at, score_of
+from .chances import beyond_bulk, chances_of, corrected, in_bands, label_chances, line_at, score_of
 from .checks import Checks
 from .settings import Settings
 
@@ -82,6 +82,23 @@ def judge(checks: Checks, settings: Settings, family: Family, rotator: Rotator) 
     )
 
 
+def by_labels(checks: Checks, settings: Settings, family: Family, n_labels: int) -> Verdicts:
+    """The label check alone, as one of `n_labels`."""
+    chances, level = label_chances(checks, n_labels), settings.suspect_level
+    pvalues = {name: corrected(chance, family.samples) for name, chance in chances.items()}
+    signs = {name: pvalue <= level for name, pvalue in pvalues.items()}
+    outlier = (pvalues["label"] <= settings.alpha) & ~_ambiguous(checks)
+    suspect = (signs["label"] | signs["mixture"]) & ~outlier
+    low, high = (float(line_at(at, family.samples)) for at in (level, settings.alpha))
+    scores = in_bands(score_of(chances["label"]), outlier, suspect, (low, high))
+    return Verdicts(scores, pvalues["label"], outlier, suspect, signs, high, np.empty(0))
+
+
+def _ambiguous(checks: Checks) -> np.ndarray:
+    rows = [row for row, found in checks.labels.items() if found.ambiguous]
+    return np.isin(np.arange(len(checks.far)), rows)
+
+
 def _misplaced(checks: Checks) -> dict[str, np.ndarray]:
     """Where the label check's finding is plain enough to explain a flag."""
     signs = {name: np.zeros(len(checks.far), dtype=bool) for name in ("label", "mixture")}
@@ -102,15 +119,14 @@ def _by_checks(checks: Checks, settings: Settings, family: Family, rotator: Rota
         # The samples that it never removed are ranked by their statistic.
         chances["distance"] = corrected(exact.pvalues, 1 / family.samples)
         chances["distance"] *= 1 - 1e-6 * statistic / (statistic.max() or 1)
-    level = max(settings.suspect_level, alpha + (1 - alpha) / 100)
+    level = settings.suspect_level
 
     def pvalues(chance: np.ndarray) -> np.ndarray:
         return corrected(chance, family.samples)
 
     # Nothing tells which of two twins is at fault, unless a label does.
     twins = distances.twins >= 0
-    ambiguous = np.isin(np.arange(len(twins)), [r for r, f in checks.labels.items() if f.ambiguous])
-    unsure = {"label": ambiguous, "genes": twins, "distance": twins}
+    unsure = {"label": _ambiguous(checks), "genes": twins, "distance": twins}
     sure = np.min([np.where(unsure[name], 1, chances[name]) for name in unsure], axis=0)
     least = np.min([chances[name] for name in unsure], axis=0)
     outlier = pvalues(sure) <= alpha
@@ -120,7 +136,7 @@ def _by_checks(checks: Checks, settings: Settings, family: Family, rotator: Rota
     signs["quiet"] = np.zeros_like(outlier)
     if not settings.exact:
         if settings.scatter is None:
-            beyond = pvalues(beyond_bulk(checks, distances.lengths))
+            beyond = pvalues(beyond_bulk(checks, distances.ratios))
             signs["distance"] |= beyond <= tuning.EXACT_SUSPECT_LEVEL
         signs["quiet"] = pvalues(beyond_bulk(checks, -distances.lengths)) <= level
         signs["quiet"] &= (distances.lengths < np.log(tuning.QUIET_RATIO)) & (

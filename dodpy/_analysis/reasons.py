@@ -58,7 +58,7 @@ def _misplaced(checks: Checks, row: int) -> str:
         text += f"; likely swapped with {names[found.partner]}"
     return (
         text
-        + ", unless it is their replicates that are" * (found.ambiguous and found.partner >= 0)
+        + " (or else their two replicates were)" * (found.ambiguous and found.partner >= 0)
         + (
             ", though its only replicate may be the wrong one"
             * (found.ambiguous and found.partner < 0)

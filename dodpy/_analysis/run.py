@@ -18,8 +18,9 @@ from .._result.diagnostics import Diagnostics, Drivers
 from .._result.verdicts import FLAGGED
 from .._utils.parallel import Workers, single_threaded_blas
 from . import caveats
+from .cell_types import check_cell_types
 from .drivers import find_drivers, stack
-from .overview import MOST_IN_PCA, draw_cohort, gather, thin
+from .overview import MOST_IN_PCA, Details, draw_cohort, gather, thin
 from .parts import Part, Run, test_parts
 from .settings import MOST_TOGETHER, Settings
 from .table import join_tables
@@ -37,7 +38,10 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
         parts, family = test_parts(run)
         tested = [part for part in parts if part.verdicts]
         table = join_tables(matrix, design, [part.table for part in parts])
-        diagnostics, on_clusters = _diagnose(run, tested, table)
+        details = [part.details for part in tested if part.details]
+        if len(matrix.strata) > 1 and tested:
+            details += check_cell_types(run, family, table)
+        diagnostics, on_clusters = _diagnose(run, tested, details, table)
     if matrix.reported is not None:
         table = table.iloc[: len(matrix.reported)].set_axis(matrix.reported.rename("sample"))
     if len(matrix.samples) * len(matrix.genes) <= _EAGER_ENTRIES:
@@ -83,14 +87,16 @@ def _params(run: Run, tested: list[Part], rotations: int, n: int) -> dict[str, A
     }
 
 
-def _diagnose(run: Run, tested: list[Part], table: pd.DataFrame) -> tuple[Diagnostics, list[Note]]:
+def _diagnose(
+    run: Run, tested: list[Part], details: list[Details], table: pd.DataFrame
+) -> tuple[Diagnostics, list[Note]]:
     """What the plots need, and a note if the samples form clusters that were not given."""
     matrix, design = run.matrix, run.design
     flagged, outlier = table["verdict"].isin(FLAGGED).to_numpy(), table["outlier"].to_numpy()
     verdicts = tested[0].verdicts if tested else None
     diagnostics = gather(
         matrix,
-        [part.details for part in tested if part.details],
+        details,
         verdicts.null if verdicts else np.empty(0),
         partial(_drivers, run, tested, outlier | ~matrix.trusted),
     )

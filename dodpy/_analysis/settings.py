@@ -41,7 +41,9 @@ class Settings:
 
     @property
     def suspect_level(self) -> float:
-        return tuning.EXACT_SUSPECT_LEVEL if self.exact else tuning.SUSPECT_LEVEL
+        level = tuning.EXACT_SUSPECT_LEVEL if self.exact else tuning.SUSPECT_LEVEL
+        # Under a lenient alpha the suspects still need a band of their own.
+        return max(level, self.alpha + (1 - self.alpha) / 100)
 
     def rotations(self, n: int, strata: int = 1) -> int:
         """The most rotations for `n` samples in each of `strata` that share the error rate."""

@@ -33,7 +33,7 @@ def join_tables(matrix: Matrix, design: Design, tables: list[pd.DataFrame]) -> p
         table[name] = table[name].fillna("") if name in table else ""
     if design.labels:
         table["group"] = design.label_of(design.groups)
-    elif not design.checked.shape[1]:
+    elif not design.checked.shape[1] and not matrix.strata:
         table = table.drop(columns=["resembles", "share"])
     if matrix.cells is not None:
         table["n_cells"] = matrix.cells.counts

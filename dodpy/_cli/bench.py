@@ -13,14 +13,16 @@ SUITES = {
     "cells": "the same for pseudobulk samples of single cells",
     "studies": "the default and other people's rules on real studies (needs --data)",
     "fit": "the default's constants, with each real study left out in turn (needs --data)",
+    "faults": "swapped sex, duplicates, depth, cells and references in real data (needs --data)",
     "real": "yeast, lymphoma and faces (needs --data)",
+    "large": "cost and power from 500 to 5,000 samples",
     "reading": "a large TSV, against pandas",
     "scale": "memory and time at atlas scale (writes about 3 GB of scratch files)",
     "blocks": "the approximation for many samples, against the exact test",
     "against_r": "speed against R implementations (needs R and rpy2)",
     "r_wrapper": "the time that the R package adds (needs dodr installed)",
 }
-_ON_REAL_DATA = ("studies", "fit", "real")
+_ON_REAL_DATA = ("studies", "fit", "faults", "real")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -25,6 +25,8 @@ class Distances:
     """The log of the ratio that would give t, standardised for leverage."""
     lengths: np.ndarray
     """The log of the ratio of its tempered length, to its group's own median."""
+    ratios: np.ndarray
+    """The same for the ratio that would give t."""
     twins: np.ndarray
     """The sample whose residual mirrors each one's, so that the two cannot be told apart; or -1."""
     sampling: float
@@ -140,9 +142,15 @@ def check_distances(model: LinearModel, eligible: np.ndarray, n_genes: int) -> D
         statistic[scored], ratios = _statistic(directions, lengths[scored], expected)
         values[scored] = ratios
     values = np.minimum(values, tuning.MOST_OVER_LENGTH * np.minimum(lengths, plain))
-    lengths = np.where(freedom > 0, lengths + core.pull[model.groups], 0)
+    pull = core.pull[model.groups] * (freedom > 0)
     return Distances(
-        statistic, core.excess(values, freedom), lengths, twins, core.fit.sampling, capped
+        statistic,
+        core.excess(values, freedom),
+        lengths + pull,
+        values + pull,
+        twins,
+        core.fit.sampling,
+        capped,
     )
 
 

@@ -9,6 +9,9 @@ from . import tuning
 from .model import LinearModel
 from .statistic import squared_distances
 
+# Only a copy has the ratio 0.
+_LEAST_RATIO = 0.01
+
 
 @dataclass(frozen=True)
 class Duplicates:
@@ -28,7 +31,7 @@ def find_duplicates(model: LinearModel, n_genes: int) -> Duplicates:
     raw = squared_distances(model.gram)[:, trusted]
     same = raw <= 1e-14 * np.diag(model.gram)[:, None]
     counting = model.counting[:, None] + model.counting[trusted]
-    squares = np.maximum(raw - (1 - tuning.COUNTING_DOUBT) * counting, 0)
+    squares = np.maximum(raw - (1 - tuning.COUNTING_DOUBT / 2) * counting, 0)
     squares[same], squares[trusted, np.arange(len(trusted))] = 0, np.inf
 
     usual = _between_replicates(squares[trusted], model.groups[trusted], model.groups)
@@ -43,6 +46,7 @@ def find_duplicates(model: LinearModel, n_genes: int) -> Duplicates:
     ratios = np.sqrt(
         (squares + blurred * raw * ~same) / np.maximum(usual + blurred * counting, 1e-300)
     )
+    ratios = np.where(same & (squares == 0), 0, np.maximum(ratios, _LEAST_RATIO))
     nearest, enough = ratios.argmin(axis=1), n_genes >= tuning.FEW_GENES
     least = ratios[np.arange(n), nearest]
     replicated = enough and np.sum(least[trusted] <= tuning.REPLICATED_RATIO) > max(

@@ -55,8 +55,12 @@ def check_genes(
     squares = np.einsum("i,ij,ij->j", train.astype(np.float32), residuals, residuals)
     if not squares.any():
         return nothing
-    varying = np.flatnonzero(squares > 1e-12 * np.median(squares[squares > 0]))
-    prior = _trend(squares[varying] / df[varying], means[varying], means)
+    variances = squares / df
+    moving = np.flatnonzero(squares > 0)
+    upper = moving[means[moving] >= np.quantile(means[moving], 0.75)]
+    least = tuning.LEAST_VARIANCE * np.median(variances[upper])
+    varying = np.flatnonzero(variances > least / 10)
+    prior = np.maximum(_trend(variances[varying], means[varying], means), np.float32(least))
     ordinary = varying[:: -(-len(varying) // _NOISE_GENES)]
 
     rank = min(max(tuning.FEWEST_HIGH, round(tuning.HIGH_SHARE * n_genes)), p)

@@ -60,7 +60,10 @@ class Placement:
         Short of the other level it must exceed its own level's too, which may lean that way.
         """
         means, between = self._by_level(self.positions), self.positions <= tuning.ACROSS
-        own = np.where(between, means[self.second.astype(np.intp)], -np.inf)
+        sides = self.second.astype(np.intp)
+        # With no null sample of its own level, nothing says how far that leans.
+        means_known = np.where(np.bincount(sides[self._null], minlength=2) > 0, means, 1)
+        own = np.where(between, means_known[sides], -np.inf)
         return np.minimum(self.positions, 1) - np.maximum(means.mean(), own)
 
     def z(self, prior: float) -> np.ndarray:

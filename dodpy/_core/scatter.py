@@ -32,8 +32,7 @@ class Excess:
         """The values in units of the cohort's scatter."""
         prior = np.hypot(law.prior, self.least)
         ratio = max(self.scatter, LEAST_SCATTER) / prior
-        # Squares, since the few samples of a small cohort say less than normal theory has it.
-        own = self.df**2 / (self.df**2 + (law.prior_df * (LOOSE if ratio > 1 else 1)) ** 2)
+        own = self.df / (self.df + law.prior_df * (LOOSE if ratio > 1 else 1))
         return self.values / min(prior * ratio**own, self.most)
 
     def pvalues(self, law: Law) -> np.ndarray:

@@ -1,20 +1,24 @@
-"""The shape of a cohort: its leading axes, plain clusters and identical samples."""
+"""The shape of a cohort: its leading axes and plain clusters."""
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.sparse.linalg import eigsh
 
-from .statistic import centre, squared_distances
+from .statistic import centre
 
+# Kaufman and Rousseeuw's mark of a strong structure.
 _PLAIN_SILHOUETTE = 0.7
+# Beyond this many samples, Lanczos iteration is the faster way to a few axes.
+_MOST_FOR_EIGH = 300
 
 
 def principal_components(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The samples' coordinates on the leading axes, and each axis's share of the variance."""
     centred = centre(gram)
     n, total = len(gram), np.trace(centred) or 1.0
-    shares, axes = eigh(centred / total, subset_by_index=(n - count, n - 1))
-    if len(shares) < count:
-        # LAPACK can return too few of a set of equal eigenvalues when asked for a subset.
+    if n > _MOST_FOR_EIGH and centred.any():
+        start = np.random.default_rng(0).standard_normal(n)
+        shares, axes = eigsh(centred / total, count, which="LA", v0=start, tol=1e-9)
+    else:
         shares, axes = (part[..., -count:] for part in np.linalg.eigh(centred / total))
     shares, axes = np.maximum(shares[::-1], 0), axes[:, ::-1]
     axes *= np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(count)])
@@ -46,9 +50,3 @@ def plain_clusters(gram: np.ndarray) -> list[int]:
         ):
             return sorted(sizes.tolist(), reverse=True)
     return []
-
-
-def copies(gram: np.ndarray) -> np.ndarray:
-    """Which samples are identical to another."""
-    same = squared_distances(gram) <= 1e-14 * np.diag(gram)
-    return same.sum(axis=1) > 1

@@ -21,15 +21,15 @@ class Law:
     """The odds of the tail are divided by this, which sets the check's rate of alarms."""
 
 
-DISTANCE = Law(prior=0.192, prior_df=20, least_df=3.0, leniency=1.62)
-GENES = Law(prior=0.131, prior_df=10, least_df=3.0, leniency=0.5)
+DISTANCE = Law(prior=0.192, prior_df=30, least_df=3.0, leniency=1.62)
+GENES = Law(prior=0.131, prior_df=8, least_df=3.0, leniency=0.5)
 LABEL = Law(prior=0.2, prior_df=4, least_df=1.5, leniency=1.5)
 TAIL_DF = 14
 """The most degrees of freedom for distances and genes, whose tails are heavy in any cohort."""
 LOOSE = 4
 """A bulk may be looser than the prior because many samples are bad, so it then takes this many
 times the degrees of freedom to move it."""
-SURELY_TIGHT = 0.95
+SURELY_TIGHT = 0.99
 """Distances are never given more scatter than this confidence bound from the cohort's own bulk.
 That leaves real studies as they were, and finds mild faults in cohorts far tighter than those."""
 LEAST_SCATTER = 0.03
@@ -43,12 +43,17 @@ MEASURED = (
 
 SHARES = {"distance": 0.5, "genes": 0.15, "label": 0.35}
 """How alpha is divided. Distance gets most, since it finds most of what analysts named."""
+REFERENCE_ODDS = 4.0
+"""Chances are multiplied by this for new samples, since half of a real study lies farther from the
+other half than its samples do from all the rest. Chosen on splits of the larger studies."""
 SUSPECT_LEVEL = 0.15
 """A p-value up to this earns a second look. About one real experiment in four has one."""
 EXACT_SUSPECT_LEVEL = 0.25
 """The same for normal data, of which one cohort in four then has a suspect."""
 LARGE_COHORT = 20
 """From these degrees of freedom on, lying beyond the cohort's own bulk makes a suspect too."""
+TOGETHER = 3
+"""So many such samples can count for each other. More would flood a skewed cohort with suspects."""
 BULK = 0.8
 """The share of a cohort that is assumed to be sound."""
 FEW_GENES = 20
@@ -123,6 +128,9 @@ HIGH_SHARE, FEWEST_HIGH = 0.001, 4
 """This many genes must all be high: more than sex or a deletion accounts for."""
 LEAST_FOR_GENES = 100
 """With fewer genes than this, so many are no longer a few, and the check is left out."""
+LEAST_VARIANCE = 0.15
+"""No gene is taken to vary less than this share of what well expressed ones do, or a few reads
+in a silent gene would stand out."""
 SHARING = 0.05
 """Up to this share of the other samples may hold the same foreign material."""
 NOISE_QUANTILE = 0.9

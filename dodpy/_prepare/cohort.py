@@ -169,7 +169,8 @@ def _testable(
         judged = trusted.all() or fitted < len(rows)
         if fitted >= 3 and judged and fitted - Fit(columns, trusted[rows]).rank >= 2:
             return rows, columns, notes
-    causes = pd.Series(reasons[reasons != ""], dtype=object).value_counts()
+    kinds = np.where(screening.causes == "", reasons, "too little data")
+    causes = pd.Series(kinds[reasons != ""], dtype=object).value_counts()
     aside = "; ".join(f"{cause} ({number})" for cause, number in causes.head(4).items())
     raise TooFewLeft(
         f"Too few samples can be tested: {len(rows)} of {len(reasons)}"

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar
 
@@ -63,7 +64,7 @@ class Workers:
             pending: deque[Future[R]] = deque()
             try:
                 for task in tasks:
-                    pending.append(pool.submit(func, task))
+                    pending.append(pool.submit(copy_context().run, func, task))
                     if len(pending) > self.threads + 1:
                         yield pending.popleft().result()
                 while pending:

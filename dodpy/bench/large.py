@@ -1,0 +1,39 @@
+"""The default's cost and power as cohorts grow."""
+
+import numpy as np
+import pandas as pd
+
+from .._detect import detect
+from .timing import best_time
+
+_FACTORS, _FACTOR_SD, _SCATTER, _PLANTED, _TIMES = 20, 0.2, 0.1, 0.02, 2.5
+
+
+def run(quick: bool = False) -> pd.DataFrame:
+    """Times are in float64 Gram matrices of the same data, on all cores."""
+    rows = []
+    for n in (100, 200) if quick else (500, 1000, 2000, 2001, 5000):
+        values, planted = cohort(n, 1000 if quick else 20_000, np.random.default_rng(n))
+        gram = best_time(lambda values=values: values @ values.T, 2)  # type: ignore[misc]
+        found = detect(values).table["outlier"].to_numpy()
+        seconds = best_time(lambda values=values: detect(values), 1)  # type: ignore[misc]
+        rows.append(
+            {
+                "samples": n,
+                "seconds": seconds,
+                "Gram matrices": seconds / gram,
+                "found": found[planted].mean(),
+                "others called": int(found[~planted].sum()),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def cohort(n: int, p: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Shared factors, noise levels that scatter by 10%, and 2% of the samples scaled by 2.5."""
+    values = rng.standard_normal((n, p))
+    values *= rng.lognormal(0, _SCATTER, (n, 1))
+    values += rng.standard_normal((n, _FACTORS)) @ rng.normal(0, _FACTOR_SD, (_FACTORS, p))
+    planted = rng.permutation(n) < _PLANTED * n
+    values[planted] *= _TIMES
+    return values, planted
