@@ -1,5 +1,9 @@
 """Fixtures for the tests of all that shows a result: terminal, notebook, plots and report."""
 
+import functools
+from pathlib import Path
+
+import anndata
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,6 +44,68 @@ def large():
     values[::20] *= 3
     frame = pd.DataFrame(values, index=[f"donor_{i:03}" for i in range(400)])
     return dodpy.detect(frame, groups=np.arange(400) // 20, block_size=40, n_rotations=39)
+
+
+@pytest.fixture(scope="session")
+def faults():
+    return unusual("every fault")
+
+
+def _with_sex(adata):
+    """Six genes that tell two sexes, and control_01 written down as the wrong one."""
+    male = np.arange(adata.n_obs) // 2 % 2 == 0
+    adata.X[:, :6] = np.where(male[:, None], 5000 + adata.X[:, :6] // 10, 0)
+    adata.obs["sex"] = np.where(male ^ (adata.obs_names == "control_01"), "m", "f")
+    return adata
+
+
+def _dead(adata):
+    adata = adata[:5].copy()
+    adata.X[2:] = 0
+    return adata
+
+
+def _by_cell_type(adata):
+    types = {"T": adata, "B": dodpy.datasets.example(rng=1)}
+    cells = anndata.concat(types, label="type", index_unique="-")
+    cells.obs["donor"] = list(adata.obs_names) * 2
+    keys = {"sample_key": "donor", "cell_type_key": "type", "min_cells": 1}
+    dodpy.tl.dod(cells, groupby="condition", **keys)
+    return dodpy.tl.result(cells)
+
+
+def _sound(adata):
+    return (adata.obs["fault"] == "none").to_numpy() & (np.arange(adata.n_obs) > 1)
+
+
+def _grouped(adata, **options):
+    return dodpy.detect(adata, groups="condition", **options)
+
+
+UNUSUAL = {
+    "every fault": lambda _: _grouped(dodpy.datasets.example(every_fault=True)),
+    "one new sample": lambda a: _grouped(a[["control_04"]], reference=a[_sound(a)]),
+    "marked reference": lambda a: _grouped(a, reference=_sound(a)),
+    "cell types": _by_cell_type,
+    "blocks": lambda a: _grouped(
+        anndata.concat([a, dodpy.datasets.example(rng=1)], label="run", index_unique="-"),
+        covariates="run",
+        block_size=24,
+    ),
+    "check without groups": lambda a: dodpy.detect(_with_sex(a)[:12], check="sex"),
+    "nothing tested": lambda a: dodpy.detect(_dead(a)),
+    "exact": lambda a: _grouped(a, scatter=0, n_rotations=39),
+    "paper": lambda a: _grouped(a, method="dod2", n_rotations=19),
+    "version 0.1": lambda _: dodpy.tl.result(
+        anndata.read_h5ad(Path(__file__).parent / "fronts" / "format-1.h5ad")
+    ),
+}
+
+
+@functools.cache
+def unusual(name):
+    """The result of one of the runs that whatever shows a result must cope with."""
+    return UNUSUAL[name](dodpy.datasets.example())
 
 
 def changed(result, *, table=None, params=None, notes=None):

@@ -26,6 +26,7 @@ _COLUMNS: dict[str, dict[str, Any]] = {
         "description": "outlier, suspect, untested or not flagged",
         "cond_formatting_rules": {"fail": [{"s_eq": "outlier"}], "warn": [{"s_eq": "suspect"}]},
     },
+    "cause": {"title": "Cause", "description": "The kind of finding"},
     "group": {"title": "Group"},
     "pvalue": {"title": "P-value", "format": "{:.3g}", "scale": False},
     "score": {"title": "Score", "format": "{:.4g}", "scale": "Oranges", "min": 0},
@@ -34,6 +35,12 @@ _COLUMNS: dict[str, dict[str, Any]] = {
         "description": "Distance to its group, where 1 is typical",
         "format": "{:.2f}",
         "scale": "Oranges",
+    },
+    "weight": {
+        "title": "Weight",
+        "description": "Precision weight, where 1 is typical",
+        "format": "{:.2f}",
+        "scale": False,
     },
     "reason": {"title": "Reason"},
 }
@@ -53,8 +60,9 @@ def multiqc_text(result: Result) -> str:
     }
     used = {column for row in data.values() for column in row}
     description = (
-        f"{headline(table)}, by {result._method.name} in dodpy {result.params['version']}. "
-        f"{certainty(result)} The lack of a flag is not proof of quality."
+        f"{headline(table, result._notes)}, by {result._method.name} in dodpy "
+        f"{result.params['version']}. {certainty(result)} "
+        "The lack of a flag is not proof of quality."
     )
     return strict_json(
         {

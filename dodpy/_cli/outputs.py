@@ -104,7 +104,7 @@ def deliver(
     if for_people and args.output != _STDOUT:
         show(text or overview(result))
     else:
-        print(f"{headline(result._table)}.", file=sys.stderr)
+        print(f"{headline(result._table, result._notes)}.", file=sys.stderr)
     return int(args.fail_on_outlier and bool(result.outliers))
 
 

@@ -7,22 +7,23 @@ import numpy as np
 import pandas as pd
 
 from .._result import Result
-from .._result.display import headline, more_of
+from .._result.display import headline, judged, more_of, weights_that_help
 from .._result.verdicts import by_concern
 from .._utils.text import printable
 from ..pl._names import short_names
 
 # The table fits a screen, and a few unflagged samples show what an ordinary score looks like.
 _MOST_ROWS, _FEWEST_ROWS, _OK_ROWS = 25, 8, 3
-# Characters. A name and a group of these lengths still fit 80 columns with the verdict and p.
-_LONGEST_NAME, _LONGEST_GROUP = 40, 20
+# Characters. A name and a group of these lengths still fit 80 columns with the other columns.
+_LONGEST_NAME, _LONGEST_GROUP = 28, 12
 # A reason wrapped any narrower is hard to read, and goes below its row.
-_NARROWEST_REASON = 24
+_NARROWEST_REASON = 32
 
 
 def overview(result: Result, planted: pd.Series | None = None) -> str:
     """The verdict, then the flagged samples and the next few. `planted` holds known faults."""
     table = result._table.assign(name=short_names(result._table.index, _LONGEST_NAME))
+    table = judged(table, result._notes)
     order = by_concern(table)
     length = np.clip((table["verdict"] != "ok").sum() + _OK_ROWS, _FEWEST_ROWS, _MOST_ROWS)
     chosen = np.arange(len(table)) < length
@@ -30,7 +31,8 @@ def overview(result: Result, planted: pd.Series | None = None) -> str:
         table["planted"] = planted.replace("", "-")
         chosen |= (planted != "").to_numpy()[order]
     shown, rest = table.iloc[order[chosen]], table["verdict"].iloc[order[~chosen]]
-    lines = [f"{headline(table)}.", "", *_lines(_columns(shown), shown["reason"])]
+    title = headline(result._table, result._notes)
+    lines = [f"{title}.", "", *_lines(_columns(shown), shown["reason"])]
     if len(rest):
         lines.append(f"Not shown: {more_of(rest)}. The table of -o has every sample.")
     return "\n".join(lines)
@@ -46,9 +48,15 @@ def _columns(shown: pd.DataFrame) -> dict[str, list[str]]:
     elif "group" in shown:
         columns["group"] = list(short_names(pd.Index(shown["group"]), _LONGEST_GROUP))
     columns["found" if "planted" in shown else "verdict"] = list(shown["verdict"])
+    if "cause" in shown and shown["cause"].any():
+        columns["cause"] = list(shown["cause"].replace("", "-"))
     if (pvalues := shown["pvalue"].where(shown["score"].notna())).notna().any():
-        return columns | {"p": numbers(pvalues, ".3g")}
-    return columns | {"score": numbers(shown["score"], ".4g")}
+        columns["p"] = numbers(pvalues, ".2g")
+    elif shown["score"].notna().any():
+        columns["score"] = numbers(shown["score"], ".4g")
+    if (weights := weights_that_help(shown)).notna().any():
+        columns["weight"] = numbers(weights, ".2f")
+    return columns
 
 
 def _lines(columns: dict[str, list[str]], reasons: pd.Series) -> list[str]:

@@ -7,9 +7,15 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from .. import pl
 from .._result import Result
+from .._result.display import by_checks
+from ..pl._finding import finding_size
+from ..pl._heatmap import FEWEST_IN_HEATMAP
 
 # Text stays text, so the browser supplies the glyphs that matplotlib's font lacks. The salt makes
 # one result give one page, byte for byte.
@@ -32,40 +38,57 @@ class Picture:
 
 
 def figures(result: Result) -> list[Picture]:
-    """The plots that the result allows."""
-    steps = result._method.stepwise * (
-        " Scores and line come from the first of several steps, so go by the verdict's mark."
-    )
+    """The plots of the whole cohort that the result allows, the decision first."""
+    diagnostics = result._diagnostics
     plots: list[tuple[str, Callable[..., object], str]] = [
-        ("Ranked scores", pl.scores, f"The higher its score, the more a sample stands out.{steps}"),
-        (
-            "Principal components",
-            pl.pca,
-            "The two directions of most variation. The test uses all directions, so an outlier "
-            "can look ordinary here.",
-        ),
-        (
-            "Heatmap of Δ",
-            pl.heatmap,
-            "A dark cell is a pair of samples that relate differently to the rest. An outlier "
-            "makes a dark cross, and can darken a small group with it. Colours are relative, so "
-            "even a clean cohort has dark cells.",
-        ),
+        ("Ranked scores", pl.scores, _on_scores(result))
     ]
-    if result._diagnostics.null.size:
+    if np.isfinite(diagnostics.pca).any():
+        caption = (
+            "The two directions of most variation. The test uses all directions, so an outlier "
+            "can look ordinary here."
+        )
+        plots.append(("Principal components", pl.pca, caption))
+    if len(diagnostics.delta_rows) >= FEWEST_IN_HEATMAP:
+        caption = (
+            "A dark cell is a pair of samples that relate differently to the rest. A distant "
+            "sample makes a dark cross, and can darken a small group with it. Colours are "
+            "relative, so even a clean cohort has dark cells."
+        )
+        plots.append(("Heatmap of Δ", pl.heatmap, caption))
+    # The model's null says no more than the lines of the first plot.
+    if diagnostics.null.size and not by_checks(result.params):
         what = "scores" if result._method.procedure == "pooled" else "largest scores"
         caption = f"Above, the {what} of randomly rotated data; below, the observed scores."
         plots.append(("Scores against chance", pl.null, caption))
     return [Picture(title, _draw(plot, result), caption) for title, plot, caption in plots]
 
 
-def _draw(plot: Callable[..., object], result: Result) -> str:
+def finding_url(result: Result, sample: object) -> str:
+    """The picture of one sample's finding."""
+    return _draw(partial(pl.finding, sample=sample), result, finding_size(result, sample))
+
+
+def _on_scores(result: Result) -> str:
+    if np.isnan(result.threshold):
+        return "The samples that failed, with the cause of each."
+    if by_checks(result.params):
+        return (
+            "Outliers lie beyond the dashed line and suspects in the band before it, each with its "
+            "cause at the right. A suspect on grounds other than its p-value, such as a duplicate, "
+            "is placed just inside the band."
+        )
+    steps = " Scores and line come from the first of several steps, so go by the verdict's mark."
+    return f"The higher its score, the more a sample stands out.{steps * result._method.stepwise}"
+
+
+def _draw(plot: Callable[..., object], result: Result, size: tuple[float, float] = _SIZE) -> str:
     from matplotlib.figure import Figure
 
     stream = io.BytesIO()
     with _drawing, _own_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure = Figure(_SIZE, layout="constrained")
+        figure = Figure(size, layout="constrained")
         plot(result, ax=figure.add_subplot())
         figure.savefig(stream, format="svg", dpi=_DPI, metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()

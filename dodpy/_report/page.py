@@ -11,6 +11,7 @@ from .._result.store import as_result
 from .._utils.files import whole_file
 from .._utils.text import printable
 from . import verdict
+from .advice import next_steps
 from .figures import figures
 from .methods import REFERENCE, methods_paragraph, settings
 from .samples import cards, columns, rows
@@ -58,12 +59,12 @@ def render(result: Result) -> str:
         style=Markup(asset("page.css")),
         script=Markup(script),
         script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
-        headline=headline(result._table),
+        headline=headline(result._table, result._notes),
         tone="outlier" if result.outliers else "suspect" if result.suspects else "ok",
         findings=verdict.findings(result),
         certainty=verdict.certainty(result),
         cautions=cautions(notes),
-        steps=verdict.next_steps(result),
+        steps=next_steps(result),
         figures=figures(result),
         cards=cards(result),
         units=units_of(result.params),

@@ -1,7 +1,10 @@
-"""The verdict in plain words, and what to do about it."""
+"""The verdict in plain words, and how far to trust it."""
 
-from .._core.tuning import SUSPECT_LEVEL
+import numpy as np
+
+from .._core import tuning
 from .._result import Result
+from .._result.display import by_checks, judged, parts_of
 from .._result.verdicts import by_concern
 from .._utils.text import listing
 
@@ -11,7 +14,8 @@ _MOST_NAMED = 15
 
 def findings(result: Result) -> dict[str, str]:
     """The names under each verdict other than ok, worst first."""
-    verdicts = result._table["verdict"].iloc[by_concern(result._table)]
+    table = judged(result._table, result._notes)
+    verdicts = table["verdict"].iloc[by_concern(table)]
     return {
         str(verdict): listing(members.index, _MOST_NAMED)
         for verdict, members in verdicts[verdicts != "ok"].groupby(verdicts, sort=False)
@@ -19,9 +23,14 @@ def findings(result: Result) -> dict[str, str]:
 
 
 def certainty(result: Result) -> str:
-    """How often the method raises a false alarm."""
-    method, alpha = result._method, result.params["alpha"]
-    chance = f"{100 * alpha:g}%"
+    """How often the method raises a false alarm, and on what that was measured."""
+    method, params = result._method, result.params
+    chance = f"{100 * params['alpha']:g}%"
+    lenient = " That is lenient: take an outlier as a hint." * (
+        params["alpha"] > tuning.SUSPECT_LEVEL
+    )
+    if np.isnan(result.threshold):
+        return "No sample could be tested. The outliers were called for having too little data."
     if method.procedure == "clustering":
         return (
             f"{method.label} looks for a gap in the scores. It gives no p-values and has no "
@@ -29,14 +38,52 @@ def certainty(result: Result) -> str:
         )
     if method.procedure == "pooled":
         return (
-            f"Each sample was tested on its own, so about {chance} of sound samples are called "
-            "outliers by chance."
+            f"Each sample was tested on its own. Even in normal data of equal noise, up to about "
+            f"{chance} of sound samples are called outliers; real samples can be called more often."
         )
-    sentence = (
-        f"The test is set so that an experiment with no faulty sample shows a false outlier about "
-        f"{chance} of the time."
-    )
-    return sentence + " That is lenient: take an outlier as a hint." * (alpha > SUSPECT_LEVEL)
+    nominal = f"The test is set to show a false outlier in up to {chance} of clean experiments."
+    ideal = f"{nominal}{lenient} The rate holds for normal data of equal noise"
+    if not method.stepwise:
+        return f"{ideal}; real experiments can raise more alarms."
+    if not by_checks(params):
+        return (
+            f"{ideal}; real experiments raise far more alarms. This result is from dodpy "
+            f"{params['version']}: run it again for a test made for real samples."
+        )
+    if is_exact(result):
+        return f"{ideal}; real experiments raise far more alarms."
+    if params["scatter"] != "auto":
+        return (
+            f"{nominal}{lenient} The rate holds only if the log noise levels of sound samples "
+            f"scatter by {params['scatter']:g}, as was given. It was not measured on real studies."
+        )
+    return _measured(result, lenient)
+
+
+def _measured(result: Result, lenient: str) -> str:
+    """The default's figures, and where this run is not what they were measured on."""
+    params, usual = result.params, result._method.alpha
+    said = f"The test was fitted to {tuning.STUDIES} real studies. {tuning.MEASURED}"
+    if params["alpha"] != usual:
+        more = "more" if params["alpha"] > usual else "fewer"
+        said += f" This run has alpha {params['alpha']:g}, which calls {more} outliers.{lenient}"
+    extras = {
+        "a reference": params["n_reference"],
+        "pseudobulk of cells": params.get("sample_key"),
+        "blocks": parts_of(params) == "blocks",
+        "further labels to check": params["check"],
+        "scaled genes": params["scale"],
+    }
+    if used := [name for name, given in extras.items() if given]:
+        said += f" Those figures are for runs without {' or '.join(used)}, and may not hold here."
+    if params["n_reference"]:
+        said += " A sound batch that is unlike the reference can be flagged as a whole."
+    return said
+
+
+def is_exact(result: Result) -> bool:
+    """Whether dod or dog tested the distances by rotation, as dodpy 0.1 always did."""
+    return not result.params.get("scatter") and not result.params.get("n_reference")
 
 
 def inseparable(result: Result) -> list[object]:
@@ -44,42 +91,3 @@ def inseparable(result: Result) -> list[object]:
     table = result._table
     significant = table["pvalue"] <= result.params["alpha"]
     return table.index[significant & (table["verdict"] == "suspect")].tolist()
-
-
-def next_steps(result: Result) -> list[str]:
-    """Advice that fits what was found."""
-    table, steps = result._table, []
-    unscored = table["score"].isna()
-    if (empty := table["outlier"] & unscored).any():
-        steps.append(f"Repeat or leave out what has almost no data: {listing(table.index[empty])}.")
-    if "resembles" in table and (swapped := table[table["resembles"] != ""]).size:
-        found = (f"{name} ({r.group}, resembles {r.resembles})" for name, r in swapped.iterrows())
-        steps.append(f"Check the records for a swapped label or a mixture: {listing(found)}.")
-    if (table["outlier"] & ~unscored).any():
-        steps += [
-            "Look for each outlier's cause in its driving genes below and in the lab's records: "
-            "RNA quality, mapping rate, batch. An outlier is unusual, which may be real biology.",
-            "Leave out a sample whose cause is technical, and say so in your methods. If you find "
-            "no cause, run your analysis with and without it.",
-        ]
-    if paired := inseparable(result):
-        steps.append(
-            f"Check {listing(paired)} closely. Each disagrees with its only replicate beyond "
-            "chance, but the data cannot tell which of the two is wrong."
-        )
-    if len(result.suspects) > len(paired):
-        steps.append(
-            "Look at the suspects, but do not drop one for that alone: about one clean experiment "
-            "in four has a suspect."
-        )
-    if (table["verdict"] == "untested").any():
-        steps.append("Check the untested samples in another way. The table says why each is so.")
-    if not result.outliers and not paired:
-        steps.append("This test gives no ground to drop a sample.")
-    if result._method.stepwise and "group" not in table:
-        steps.append("If the samples come from several conditions, run again with those as groups.")
-    steps.append(
-        "Keep your other quality checks. An ok is not proof of quality: a mild fault, or one that "
-        "most samples share, goes unseen."
-    )
-    return steps

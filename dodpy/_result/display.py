@@ -30,20 +30,49 @@ _COLUMNS = (
     ("group", "group", ""),
     ("pvalue", "p", ".3g"),
     ("score", "score", ".4g"),
+    ("weight", "weight", ".2f"),
     ("reason", "reason", ""),
 )
 # The plots' colours, as tints that suit a light and a dark notebook.
 _TINTS = {"outlier": "#D55E0040", "suspect": "#E69F0040"}
 
 
-def headline(table: pd.DataFrame) -> str:
+def headline(table: pd.DataFrame, notes: Sequence[Note] = ()) -> str:
     """Such as '3 outliers and 1 suspect among 24 samples'."""
     tally = table["verdict"].value_counts()
     found = count(tally["outlier"], "outlier") if "outlier" in tally else "No outlier found"
     if "suspect" in tally:
         found += f"{' and' if 'outlier' in tally else ', but'} {count(tally['suspect'], 'suspect')}"
-    untested = f" ({tally['untested']:,} untested)" if "untested" in tally else ""
-    return f"{found} among {count(len(table), 'sample')}{untested}"
+    if not (untested := tally.get("untested", 0)):
+        return f"{found} among {count(len(table), 'sample')}"
+    if untested_are_reference(notes):
+        others = count(len(table) - untested, "sample")
+        return f"{found} among {others}, against a reference of {untested:,}"
+    return f"{found} among {count(len(table), 'sample')} ({untested:,} untested)"
+
+
+def untested_are_reference(notes: Sequence[Note]) -> bool:
+    """Whether the only untested samples are those that were marked as the reference."""
+    codes = {note.code for note in notes}
+    return "reference" in codes and "untested" not in codes
+
+
+def judged(table: pd.DataFrame, notes: Sequence[Note]) -> pd.DataFrame:
+    """The table without the reference, which is no finding."""
+    return table[table["verdict"] != "untested"] if untested_are_reference(notes) else table
+
+
+def by_checks(params: Mapping[str, Any]) -> bool:
+    """Whether scores are -log10 p and follow the verdicts: not in the paper's methods, or 0.1."""
+    return params.get("scatter") is not None
+
+
+def weights_that_help(table: pd.DataFrame) -> pd.Series:
+    """The weights of the flagged samples that are noisy; a weight does not mend a bias."""
+    if "weight" not in table:
+        return pd.Series(np.nan, table.index)
+    noisy = table["cause"].isin(("distance", "depth", "missing"))
+    return table["weight"].where(noisy & (table["weight"] < 1))
 
 
 def notes_as_edited(notes: Iterable[Note], sentences: Iterable[object]) -> list[Note]:
@@ -79,10 +108,11 @@ def as_text(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note
     flagged = ranked[ranked["verdict"].isin(FLAGGED)]
     shown = flagged.head(_MOST_ROWS)
     width = max((len(printable(name)) for name in shown.index), default=0)
-    lines = [f"{headline(table)} ({_settings(params)})"]
+    lines = [f"{headline(table, notes)} ({_settings(params)})"]
     for name, row in shown.iterrows():
-        pvalue = "" if np.isnan(row.pvalue) else f"p = {row.pvalue:.3f}  "
-        lines.append(f"  {printable(name):{width}}  {row.verdict}  {pvalue}{printable(row.reason)}")
+        pvalue = "" if np.isnan(row.pvalue + row.score) else f"p = {row.pvalue:.2g}"
+        cells = filter(None, [row.verdict, row.get("cause"), pvalue, printable(row.reason)])
+        lines.append(f"  {printable(name):{width}}  {'  '.join(cells)}")
     if len(flagged) > len(shown):
         lines.append(f"  and {len(flagged) - len(shown):,} more in .table")
     for title, texts in (("Cautions:", cautions(notes)), ("Notes:", _routine(notes))):
@@ -96,10 +126,11 @@ def as_text(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note
 
 def as_html(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note]) -> str:
     """The same for a notebook, with the routine notes folded away."""
+    title, table = headline(table, notes), judged(table, notes)
     length = min((table["verdict"] != "ok").sum() + _OK_ROWS, _MOST_ROWS)
     order = by_concern(table)
     parts = [
-        f"<p><strong>{_escaped(headline(table))}</strong> ({_escaped(_settings(params))})</p>",
+        f"<p><strong>{_escaped(title)}</strong> ({_escaped(_settings(params))})</p>",
         _html_table(table.iloc[order[:length]]),
     ]
     if len(rest := table["verdict"].iloc[order[length:]]):
@@ -120,10 +151,9 @@ def more_of(verdicts: pd.Series) -> str:
 
 
 def _settings(params: Mapping[str, Any]) -> str:
-    return (
-        f"{params['method']}, alpha {params['alpha']:g}, {count(params['n_genes'], 'gene')}, "
-        f"threshold {params['threshold']:.4g}"
-    )
+    tested = f"{count(params['n_genes'], 'gene')}, threshold {params['threshold']:.4g}"
+    outcome = "nothing could be tested" if np.isnan(params["threshold"]) else tested
+    return f"{params['method']}, alpha {params['alpha']:g}, {outcome}"
 
 
 def _routine(notes: Sequence[Note]) -> list[str]:
@@ -136,6 +166,7 @@ def _html_table(shown: pd.DataFrame) -> str:
         side = "right" if form or numeric else "left"
         return f'<{tag} style="text-align:{side}">{_escaped(text)}</{tag}>'
 
+    shown = shown.assign(pvalue=shown["pvalue"].where(shown["score"].notna()))
     columns = [
         (name, title, form)
         for name, title, form in _COLUMNS

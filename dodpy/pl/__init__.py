@@ -1,5 +1,6 @@
 """Plots of a Result, or of an AnnData that :func:`dodpy.tl.dod` has annotated."""
 
+from ._finding import finding
 from ._genes import genes
 from ._heatmap import heatmap
 from ._null import null
@@ -7,4 +8,4 @@ from ._overview import overview
 from ._pca import pca
 from ._scores import scores
 
-__all__ = ["genes", "heatmap", "null", "overview", "pca", "scores"]
+__all__ = ["finding", "genes", "heatmap", "null", "overview", "pca", "scores"]

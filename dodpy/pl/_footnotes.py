@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._result.display import parts_of
+from .._result.display import by_checks, judged, parts_of
 from .._result.verdicts import FLAGGED
 from .._utils.text import count, listing
 from ._names import short_names
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 def on_threshold(result: "Result") -> str:
     """Why verdicts need not follow the line, wherever they do not."""
+    if by_checks(result.params):
+        return ""
     table = result._table[result._table["score"].notna()]
     above = table["score"] > result.threshold
     low, high = (table["outlier"] & ~above).any(), (~table["outlier"] & above).any()
@@ -39,14 +41,20 @@ def on_absent(result: "Result", rows: np.ndarray) -> str:
     table = result._table
     unscored, outlier = table["score"].isna().to_numpy(), table["outlier"].to_numpy()
     said, absent = [], []
-    if len(rows) < (~unscored).sum():
-        said.append(f"Shows {len(rows):,} of {(~unscored).sum():,}, favouring flagged samples.")
+    if (shown := (~unscored[rows]).sum()) < (~unscored).sum():
+        said.append(f"Shows {shown:,} of {(~unscored).sum():,}, favouring flagged samples.")
     if (empty := unscored & outlier).any():
         names = listing(short_names(table.index)[empty], 3)
         absent.append(f"{count(int(empty.sum()), 'outlier')} with too little data ({names})")
-    if (untested := unscored & ~outlier).any():
-        absent.append(f"{untested.sum():,} untested")
+    if untested := n_untested(result, rows):
+        absent.append(f"{untested:,} untested")
     return " ".join(said + [f"Not drawn: {' and '.join(absent)}."] * bool(absent))
+
+
+def n_untested(result: "Result", rows: np.ndarray) -> int:
+    """How many samples outside `rows` are untested, the reference aside."""
+    rest = result._table.iloc[np.setdiff1d(np.arange(len(result._table)), rows)]
+    return int((judged(rest, result._notes)["verdict"] == "untested").sum())
 
 
 def on_unnamed(verdicts: np.ndarray, most: int = MOST_NAMED) -> str:

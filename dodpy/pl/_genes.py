@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from .._result.display import units_of
 from .._result.store import as_result
-from .._utils.text import count, printable
+from .._utils.text import count
 from ._names import gene_labels, short_names, shorten
-from ._style import GREY, LITERAL, SMALL, axes, finish
+from ._style import GREY, LITERAL, SMALL, axes, blank, finish
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -58,22 +59,23 @@ def genes(
     title = f"{shorten(sample, 36)} ({row['verdict']})"
     ax = axes(ax, (5.6, 1.4 + 0.2 * max(len(found), 4)))
     if found.empty:
-        text = f"No driving genes:\n{printable(row['reason'] or 'it equals its group')}"
-        ax.text(0.5, 0.5, text, ha="center", va="center", transform=ax.transAxes, **LITERAL)
-        ax.set_axis_off()
-        finish(ax, title)
-        return ax
+        return blank(ax, title, f"No driving genes: {row['reason'] or 'it equals its group'}")
+    draw_genes(ax, result, found)
+    together = f"{found['share'].sum():.1%} for the {count(len(found), 'gene')} shown"
+    finish(ax, title, [f"Percentages are shares of its squared distance: {together}."])
+    return ax
 
+
+def draw_genes(ax: "Axes", result: "Result", found: pd.DataFrame) -> None:
+    """A bar for each gene of `explain`, the first on top."""
     places, differences = np.arange(len(found)), found["difference"].to_numpy()
     bars = ax.barh(places, differences, color=np.where(differences > 0, "#AA4499", "#0072B2"))
     shares = [f"{share:.1%}" for share in found["share"]]
     ax.bar_label(bars, shares, padding=2, fontsize=SMALL, color=GREY)
-    ax.axvline(0, color="black", linewidth=0.8)
+    ax.vlines(0, -0.6, len(found) - 0.4, color="black", linewidth=0.8)
     ax.set_yticks(places, short_names(gene_labels(found)), **LITERAL)
-    reach = 1.3 * np.abs(differences).max()
-    ax.set(xlim=(-reach, reach), ylim=(len(found) - 0.4, -0.6))
+    ends, room = np.array([differences.min(), differences.max()]), 0.3 * np.abs(differences).max()
+    limits = np.where(ends * [-1, 1] > 0, ends + room * np.sign(ends), 0)
+    ax.set(xlim=tuple(limits), ylim=(len(found) - 0.4, -0.6))
     peers = "its group" if "group" in result._table else "the others"
     ax.set_xlabel(f"difference from {peers} ({units_of(result.params)})")
-    together = f"{found['share'].sum():.1%} for the {count(len(found), 'gene')} shown"
-    finish(ax, title, [f"Percentages are shares of its squared distance: {together}."])
-    return ax

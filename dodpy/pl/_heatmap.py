@@ -10,7 +10,7 @@ from .._result.store import as_result
 from .._result.verdicts import FLAGGED
 from . import _footnotes as footnotes
 from ._names import short_names
-from ._style import GREY, LITERAL, SMALL, axes, finish, mark, rows_that_fit, size_in_points
+from ._style import GREY, LITERAL, SMALL, axes, blank, finish, mark, rows_that_fit, size_in_points
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 # With more, the rules and names would hide the cells.
 _MOST_GROUPS = 12
+# Two samples have one cell, whose colour says nothing.
+FEWEST_IN_HEATMAP = 3
 
 
 def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
@@ -51,6 +53,10 @@ def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" =
 
     result = as_result(source, key=key)
     table, diagnostics, ax = result._table, result._diagnostics, axes(ax)
+    kind = "distances" if result._method.statistic == "dod" else "inner products"
+    title = f"Δ, the distance of {kind}"
+    if len(diagnostics.delta_rows) < FEWEST_IN_HEATMAP:
+        return blank(ax, title, "Too few samples were tested to compare them with each other.")
     column = "cell_type" if "cell_type" in table else "group"
     groups = table[column] if column in table else pd.Series("", table.index)
     codes, labels = pd.factorize(groups.iloc[diagnostics.delta_rows])
@@ -72,8 +78,7 @@ def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" =
         mark(ax, np.zeros(len(places)), places, verdict, **edge)
     _divide(ax, np.bincount(codes), labels)
     ax.set_xlabel("the same samples, in the same order")
-    kind = "distances" if result._method.statistic == "dod" else "inner products"
-    finish(ax, f"Δ, the distance of {kind}", said)
+    finish(ax, title, said)
     return ax
 
 

@@ -29,10 +29,17 @@ def name_points(
     ax: Axes, table: pd.DataFrame, rows: np.ndarray, points: np.ndarray, most: int = MOST_NAMED
 ) -> None:
     """Name the most flagged of the table's `rows`, which are drawn at `points`."""
-    names = short_names(table.index)[rows]
+    chosen = _most_flagged(table.iloc[rows])[:most]
+    name_some(ax, short_names(table.index)[rows[chosen]], chosen, points)
+
+
+def name_some(
+    ax: Axes, names: np.ndarray, chosen: np.ndarray, points: np.ndarray, radius: float = 4
+) -> None:
+    """Put `names` beside the `chosen` among `points`, whose marks have this `radius` in points."""
     labels = [
         ax.annotate(
-            names[i],
+            name,
             tuple(points[i]),
             (0, 0),
             textcoords="offset points",
@@ -44,9 +51,9 @@ def name_points(
             zorder=5,
             **LITERAL,
         )
-        for i in _most_flagged(table.iloc[rows])[:most]
+        for name, i in zip(names, chosen, strict=True)
     ]
-    ax.add_artist(_Placer(labels, points))
+    ax.add_artist(_Placer(labels, points, radius))
 
 
 def name_rows(ax: Axes, table: pd.DataFrame, rows: np.ndarray) -> None:
@@ -85,10 +92,10 @@ class _Placer(Artist):
 
     zorder = 0
 
-    def __init__(self, labels: list[Annotation], points: np.ndarray) -> None:
+    def __init__(self, labels: list[Annotation], points: np.ndarray, radius: float) -> None:
         super().__init__()
         self.set_in_layout(False)
-        self._labels, self._points = labels, points
+        self._labels, self._points, self._radius = labels, points, radius
 
     def draw(self, renderer: RendererBase) -> None:
         ax = self.axes
@@ -99,7 +106,7 @@ class _Placer(Artist):
         anchors = [ax.transData.transform(label.xy) / pixel for label in self._labels]
         low, high = ax.bbox.get_points() / pixel
         # Boxes to keep clear of, each as its centre and half its size.
-        taken = [(anchor, np.full(2, 4.0)) for anchor in anchors]
+        taken = [(anchor, np.full(2, self._radius)) for anchor in anchors]
         for label, anchor in zip(self._labels, anchors, strict=True):
             label.update_positions(renderer)
             half = np.array(Text.get_window_extent(label, renderer).size) / pixel / 2 + 0.5

@@ -1,4 +1,4 @@
-"""The three panels of the paper's Figure 1."""
+"""The decision, beside the PCA and Δ."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -22,9 +22,10 @@ if TYPE_CHECKING:
 def overview(
     source: "Result | AnnData", *, key: str = "dod", ax: "Sequence[Axes] | None" = None
 ) -> "Figure":
-    """Draw :func:`pca`, :func:`heatmap` and :func:`scores` side by side.
+    """Draw :func:`scores`, :func:`pca` and :func:`heatmap` side by side.
 
-    These are the panels of Figure 1 in Lee and Jeon (2025).
+    The first shows the decision. With one of the paper's algorithms, these are the panels of
+    Figure 1 in Lee and Jeon (2025).
 
     Parameters
     ----------
@@ -53,6 +54,6 @@ def overview(
     panels = np.ravel(np.array(ax, dtype=object))
     if len(panels) != 3:
         raise InputError(f"ax has {len(panels)} Axes; give three, one for each panel.")
-    for plot, panel in zip((pca, heatmap, scores), panels, strict=True):
+    for plot, panel in zip((scores, pca, heatmap), panels, strict=True):
         plot(result, ax=panel)
     return panels[0].figure.figure

@@ -9,7 +9,17 @@ from .._result.store import as_result
 from .._result.verdicts import FLAGGED
 from . import _footnotes as footnotes
 from ._names import short_names
-from ._style import COLOURS, axes, finish, mark, mark_all
+from ._style import (
+    COLOURS,
+    GROUP_COLOURS,
+    NOTHING_TESTED,
+    REFERENCE_GREY,
+    axes,
+    blank,
+    finish,
+    mark,
+    mark_all,
+)
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -17,15 +27,14 @@ if TYPE_CHECKING:
 
     from .._result import Result
 
-# From Paul Tol's colour-blind safe "muted" scheme, avoiding the hues of the verdicts.
-_GROUP_COLOURS = ("#332288", "#44AA99", "#DDCC77", "#AA4499", "#88CCEE", "#117733")
+_TITLE = "Principal components"
 
 
 def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
     """Plot the transformed data's first two principal components, and name flagged samples.
 
-    Up to six groups (or cell types) are told apart by colour. The test uses every dimension, so
-    an outlier can look ordinary here.
+    Up to six groups (or cell types) are told apart by colour, and a reference is grey. The test
+    uses every dimension, so an outlier can look ordinary here.
 
     Parameters
     ----------
@@ -50,12 +59,18 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
 
     result = as_result(source, key=key)
     table, diagnostics, ax = result._table, result._diagnostics, axes(ax)
-    rows = np.flatnonzero(np.isfinite(diagnostics.pca).all(axis=1))
+    placed, scored = np.isfinite(diagnostics.pca).all(axis=1), table["score"].notna().to_numpy()
+    if not placed.any():
+        return blank(ax, _TITLE, NOTHING_TESTED)
+    # The samples that have a place but no score are a reference that was marked among them.
+    trusted = np.vstack([diagnostics.pca[placed & ~scored], diagnostics.reference_pca])
+    mark(ax, trusted[:, 0], trusted[:, 1], "ok", color=REFERENCE_GREY, label="reference", zorder=2)
+    rows = np.flatnonzero(placed & scored)
     points, verdicts = diagnostics.pca[rows], table["verdict"].to_numpy()[rows]
-    said = [footnotes.on_absent(result, rows), footnotes.on_unnamed(verdicts)]
+    said = [footnotes.on_absent(result, np.flatnonzero(placed)), footnotes.on_unnamed(verdicts)]
     column = "cell_type" if "cell_type" in table else "group"
     codes, labels = pd.factorize(table[column].iloc[rows] if column in table else rows[:0])
-    if 1 < len(labels) <= len(_GROUP_COLOURS):
+    if 1 < len(labels) <= len(GROUP_COLOURS):
         _mark_groups(ax, points, verdicts, codes, short_names(pd.Index(labels), 20))
     else:
         mark_all(ax, points[:, 0], points[:, 1], verdicts)
@@ -65,7 +80,7 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
     name_points(ax, table, rows, points)
     first, second = diagnostics.pca_shares
     ax.set(xlabel=f"PC1 ({first:.1%} of the variance)", ylabel=f"PC2 ({second:.1%})")
-    finish(ax, "Principal components", said)
+    finish(ax, _TITLE, said)
     return ax
 
 
@@ -75,10 +90,10 @@ def _mark_groups(
     """Colour tells the group, and shape and outline the verdict."""
     nowhere = np.array([np.nan])
     for code, label in enumerate(labels):
-        colour = _GROUP_COLOURS[code]
+        colour = GROUP_COLOURS[code]
         # The space keeps matplotlib from hiding a label that starts with an underscore.
         mark(ax, nowhere, nowhere, "ok", color=colour, label=f" {label}")
-    colours = np.array(_GROUP_COLOURS)[codes]
+    colours = np.array(GROUP_COLOURS)[codes]
     for verdict in ("ok", *FLAGGED):
         chosen = verdicts == verdict
         ring = {"edgecolors": COLOURS[verdict], "linewidths": 1.5, "s": 48}

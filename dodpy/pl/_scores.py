@@ -1,12 +1,25 @@
-"""The ranked scores."""
+"""The decision: the ranked scores, with the lines that part the verdicts."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from .._result.display import by_checks
 from .._result.store import as_result
+from .._result.verdicts import FLAGGED
 from . import _footnotes as footnotes
-from ._style import COLOURS, axes, finish, mark_all, rows_that_fit
+from ._style import (
+    COLOURS,
+    GREY,
+    LITERAL,
+    NOTHING_TESTED,
+    axes,
+    finish,
+    jitter,
+    mark_all,
+    rows_that_fit,
+)
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -14,12 +27,20 @@ if TYPE_CHECKING:
 
     from .._result import Result
 
+# Where not all fit, the flagged samples and a few more get a row each, and the rest share a strip
+# as high as several rows.
+_OK_ROWS, _FEWEST_ROWS, _STRIP_ROWS = 3, 10, 4
+# Scores reach 300, which would squeeze the lines into a corner. So beyond the threshold the axis
+# is logarithmic, and the part below is as long as this many decades.
+_LINEAR_DECADES = 1.5
+
 
 def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
-    """Rank the samples by score, with their verdicts and the threshold.
+    """Rank the samples by score, with their verdicts, their causes and the lines that decide.
 
-    The stepwise test's scores and threshold are those of its first step, so a verdict need not
-    follow the line; where one does not, the plot says why.
+    For dod and dog, outliers lie beyond one line and suspects between the two. Samples that failed
+    without a test stand at the far right. A result stored by dodpy 0.1 has the scores of its first
+    step, so a verdict need not follow its line; where one does not, the plot says why.
 
     Parameters
     ----------
@@ -40,44 +61,100 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
     >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
     >>> ax = dodpy.pl.scores(result)
     """
-    from ._labels import name_points, name_rows
+    from ._labels import name_rows
 
     result = as_result(source, key=key)
     table, ax = result._table, axes(ax)
-    rows = np.argsort(-table["score"].to_numpy(), kind="stable")[: table["score"].count()]
-    values, verdicts = table["score"].to_numpy()[rows], table["verdict"].to_numpy()[rows]
-    said = [footnotes.on_threshold(result), footnotes.on_absent(result, rows)]
-    if len(rows) <= rows_that_fit(ax):
-        places = np.arange(len(rows))
-        ax.hlines(places, 0, values, [COLOURS[verdict] for verdict in verdicts], linewidth=2)
-        name_rows(ax, table, rows)
-        ax.set_ylim(len(rows) - 0.3, -0.7)
-        room = 1.06
-    else:
-        places = np.arange(1, len(rows) + 1)
-        _rank_axis(ax, len(rows))
-        name_points(ax, table, rows, np.column_stack([values, places]))
-        said.append(footnotes.on_unnamed(verdicts))
-        room = 1.3
+    values = np.where(table["outlier"] & table["score"].isna(), np.inf, table["score"])
+    rows = np.argsort(-values, kind="stable")[: np.sum(~np.isnan(values))]
+    values, verdicts = values[rows], table["verdict"].to_numpy()[rows]
+    failed = np.isinf(values)
+    largest = score_axis(ax, result, values[~failed])
+    if failed.any():
+        values[failed] = _place_for_failed(ax, largest)
+
+    named, fitting = len(rows), rows_that_fit(ax)
+    if named > fitting:
+        wanted = max(np.isin(verdicts, FLAGGED).sum() + _OK_ROWS, _FEWEST_ROWS)
+        named = max(min(wanted, fitting - _STRIP_ROWS), 0)
+    places = np.arange(len(rows), dtype=float)
+    colours = [COLOURS[verdict] for verdict in verdicts[:named]]
+    styles: Any = [":" if untested else "-" for untested in failed[:named]]
+    if named:
+        ax.hlines(places[:named], 0, values[:named], colours, styles, linewidth=1.5)
+    name_rows(ax, table, rows[:named])
+    _name_causes(ax, table.iloc[rows[:named]])
+    bottom = named - 0.3
+    if named < len(rows):
+        middle, bottom = named + (_STRIP_ROWS - 1) / 2, bottom + _STRIP_ROWS
+        places[named:] = middle + (_STRIP_ROWS - 1.5) * jitter(values[named:])
+        names = [label.get_text() for label in ax.get_yticklabels()]
+        ax.set_yticks([*range(named), middle], [*names, f"{len(rows) - named:,} others"], **LITERAL)
+        ax.get_yticklabels()[-1].set_fontweight("normal")
+    ax.set_ylim(bottom, -0.7)
     mark_all(ax, values, places, verdicts)
-    draw_threshold(ax, result)
-    ax.set_xlim(0, room * max(values[0], result.threshold) or 1)
-    finish(ax, "Scores", said)
+    draw_lines(ax, result)
+    untested = footnotes.n_untested(result, rows)
+    title = "Scores" + f" ({untested:,} untested)" * bool(untested)
+    finish(ax, title, [footnotes.on_threshold(result)])
     return ax
 
 
-def draw_threshold(ax: "Axes", result: "Result") -> None:
-    """Draw the threshold across a plot whose x axis is the score, and label that axis."""
-    step = "first-step " if result._method.stepwise else ""
-    ax.axvline(result.threshold, color="black", ls="--", lw=0.9, label=f"{step}threshold")
-    ax.set_xlabel(f"{step}{result._method.statistic.upper()} score")
+def score_axis(ax: "Axes", result: "Result", values: np.ndarray) -> float:
+    """Make x the score, with room for `values` and the threshold. Returns the largest of them."""
+    line = result.threshold
+    if np.isnan(line):
+        ax.set(xlim=(0, 1), xticks=[], xlabel=NOTHING_TESTED)
+        return 1.0
+    largest = float(values.max(initial=line)) or 1.0
+    if not by_checks(result.params):
+        step = "first-step " * result._method.stepwise
+        ax.set_xlabel(f"{step}{result._method.statistic.upper()} score")
+    elif largest <= 3 * line:
+        ax.set_xlabel("score (\N{MINUS SIGN}log10 p)")
+    else:
+        ax.set_xscale("symlog", linthresh=line, linscale=_LINEAR_DECADES)
+        low = np.arange(0, line, 1 + line // 5)
+        high = [tick for tick in (5, 10, 30, 100, 300) if 1.6 * line < tick <= largest]
+        ax.set_xticks([*low, *high], [f"{tick:g}" for tick in (*low, *high)])
+        ax.minorticks_off()
+        ax.set_xlabel("score (\N{MINUS SIGN}log10 p; compressed beyond the outlier line)")
+    ax.set_xlim(_beyond(ax, largest, -0.02), _beyond(ax, largest, 1.06))
+    return largest
 
 
-def _rank_axis(ax: "Axes", n: int) -> None:
-    # A log scale gives the room to the top ranks, which are the ones to tell apart.
-    ax.set_yscale("log")
-    ticks = [k * 10**power for power in range(7) for k in (1, 3) if k * 10**power <= n]
-    ax.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
-    ax.minorticks_off()
-    ax.set_ylim(n**1.04, n**-0.06)
-    ax.set_ylabel("rank")
+def draw_lines(ax: "Axes", result: "Result") -> None:
+    """Draw the thresholds across a plot whose x axis is the score."""
+    if np.isnan(high := result.threshold):
+        return
+    if not by_checks(result.params):
+        step = "first-step " * result._method.stepwise
+        ax.axvline(high, color="black", ls="--", lw=0.9, label=f"{step}threshold")
+        return
+    low = result.params["suspect_threshold"]
+    ax.axvline(high, color="black", ls="--", lw=0.9, label="outlier line")
+    ax.axvline(low, color=GREY, ls=":", lw=0.9, label="suspect line")
+    ax.axvspan(low, high, color=COLOURS["suspect"], alpha=0.13, linewidth=0, zorder=0)
+
+
+def _beyond(ax: "Axes", value: float, times: float) -> float:
+    """The value that is drawn so many `times` as far from 0 as this one."""
+    scale = ax.xaxis.get_transform()
+    return float(scale.inverted().transform(times * scale.transform(np.array([value])))[0])
+
+
+def _place_for_failed(ax: "Axes", largest: float) -> float:
+    """Lengthen the axis by a place for the samples that have no score."""
+    ticks = [tick for tick in ax.get_xticks() if 0 <= tick <= largest]
+    place = _beyond(ax, largest, 1.18)
+    ax.set_xticks([*ticks, place], [*(f"{tick:g}" for tick in ticks), "failed"])
+    ax.set_xlim(right=_beyond(ax, largest, 1.24))
+    return place
+
+
+def _name_causes(ax: "Axes", shown: pd.DataFrame) -> None:
+    """Write each row's cause in the right margin."""
+    for place, cause in enumerate(shown.get("cause", ())):
+        if cause:
+            margin = ax.get_yaxis_transform()
+            ax.text(1.01, place, cause, transform=margin, va="center", **LITERAL)

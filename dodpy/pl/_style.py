@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._notes import InputError
+from .._utils.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 # Points: the smallest type that stays legible in a report's column.
 SMALL = 8
 GREY = "#666666"
+REFERENCE_GREY = "#CCCCCC"
+# From Paul Tol's colour-blind safe "muted" scheme, avoiding the hues of the verdicts.
+GROUP_COLOURS = ("#332288", "#44AA99", "#DDCC77", "#AA4499", "#88CCEE", "#117733")
 # Okabe and Ito's colours. Verdicts differ in shape too, so that no plot rests on colour alone.
 COLOURS = {"outlier": "#D55E00", "suspect": "#E69F00", "ok": "#8FA3B3"}
 MARKERS = {"outlier": "D", "suspect": "^", "ok": "o"}
@@ -28,6 +32,9 @@ _USABLE_HEIGHT = 0.9
 _MOST_AS_LARGE = 200
 # Above this many, points are rasterised, since an SVG of them is slow to open.
 _MOST_AS_VECTORS = 2000
+# Steps of the golden ratio spread any run of samples evenly over a strip's height.
+_GOLDEN = 0.618
+NOTHING_TESTED = "No sample could be tested."
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (5.6, 4.8)) -> "Axes":
@@ -74,6 +81,31 @@ def mark_all(ax: "Axes", x: np.ndarray, y: np.ndarray, verdicts: np.ndarray) -> 
     """Draw each sample in the style of its verdict."""
     for verdict in MARKERS:
         mark(ax, x[verdicts == verdict], y[verdicts == verdict], verdict)
+
+
+def jitter(values: np.ndarray) -> np.ndarray:
+    """Offsets between -0.5 and 0.5 that keep samples of like values apart in a strip."""
+    return (np.argsort(np.argsort(values)) * _GOLDEN + 0.5) % 1 - 0.5
+
+
+def room_above(ax: "Axes") -> "Axes":
+    """Push the rows of a plot down, and return a low panel in the room above them."""
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, bottom + (top - bottom) / 0.6)
+    ax.spines["left"].set_bounds(bottom, top)
+    panel = ax.inset_axes((0, 0.77, 1, 0.23))
+    panel.spines[["left", "top", "right"]].set_visible(False)
+    panel.tick_params(labelsize=SMALL)
+    return panel
+
+
+def blank(ax: "Axes", title: str, why: str) -> "Axes":
+    """Say why there is nothing to draw."""
+    text = textwrap.fill(printable(why), 50)
+    ax.text(0.5, 0.5, text, ha="center", va="center", transform=ax.transAxes, **LITERAL)
+    ax.set_axis_off()
+    finish(ax, title)
+    return ax
 
 
 def finish(ax: "Axes", title: str, footnotes: Iterable[str] = ()) -> None:

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from shown_results import example, hostile, large, result  # noqa: F401
+from shown_results import example, faults, hostile, large, result  # noqa: F401
 
 from dodpy._cli import main
 from dodpy.tl import _dod

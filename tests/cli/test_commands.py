@@ -1,6 +1,7 @@
 import inspect
 import io
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,9 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from shown_results import UNUSUAL, unusual
 
 import dodpy
 from dodpy._cli.compare import SHARED_OPTIONS
+from dodpy._cli.multiqc import multiqc_text
+from dodpy._cli.summary import summary_text
 from dodpy._cli.terminal import overview
 from dodpy._options import OPTIONS, Option
 from dodpy._utils.text import looks_like_formula
@@ -33,6 +37,9 @@ def strict_json(path):
         ("--covariate day --covariate age --n-jobs 1", {"covariates": ["day", "age"]}),
         ("--method DOG3 --alpha 0.1 --seed 5", {"method": "dog3", "alpha": 0.1, "rng": 5}),
         ("--design '~ day + arm'", {"groups": "arm", "covariates": "day"}),
+        ("--scatter 0 --n-rotations 39", {"scatter": 0, "n_rotations": 39}),
+        ("--scatter 0.1", {"scatter": 0.1}),
+        ("--scatter auto --check arm --check day", {"check": ["arm", "day"]}),
         ("--method dod1 --gap 0", {"method": "dod1", "gap": 0}),
         ("--transform rank --scale sd", {"transform": "rank", "scale": "sd"}),
         ("--n-rotations 39 --block-size 20", {"n_rotations": 39, "block_size": 20}),
@@ -61,6 +68,42 @@ def test_a_terminal_gets_flagged_samples_first(shell, monkeypatch):
 def test_the_short_table_stays_short_and_printable(large, hostile):
     assert overview(large).count("donor_") <= 25
     assert "\x1b" not in overview(hostile) and r"=1+1\x1b[2J" in overview(hostile)
+
+
+def test_check_finds_a_wrong_label(shell, counts):
+    counts.iloc[:8, 1::2] *= 200
+    counts.to_csv("counts.tsv", sep="\t")
+    sheet = pd.DataFrame({"sex": ["f", "m"] * 5 + ["m", "m"]}, counts.columns)
+    sheet.to_csv("sheet.csv", index_label="sample")
+    row = table_of(shell("detect counts.tsv --samples sheet.csv --check sex").out).loc["s10"]
+    assert row[["verdict", "cause", "resembles"]].tolist() == ["outlier", "label", "f"]
+
+
+def test_the_short_table_has_causes_and_the_weights_that_help(faults):
+    rows = {line.split()[0]: line.split()[1:6] for line in overview(faults).splitlines() if line}
+    assert rows["sample"] == ["group", "verdict", "cause", "p", "weight"]
+    assert rows["treated_07"][2::2] == ["distance", f"{faults.table['weight']['treated_07']:.2f}"]
+    assert rows["control_04"][2::2] == ["label", "-"]
+
+
+@pytest.mark.parametrize("name", UNUSUAL)
+def test_every_summary_copes_with_an_unusual_run(name):
+    result = unusual(name)
+    sample = str(result.outliers[0])
+    for text in overview(result), repr(result), result._repr_html_():
+        assert sample in text and not re.search(r"\bnan\b", text)
+    summary, section = json.loads(summary_text(result)), json.loads(multiqc_text(result))
+    assert sample in summary["outliers"]
+    for column in "cause", "weight":
+        has = column in result.table and result.table[column].notna().any()
+        assert (column in section["headers"]) == has
+        assert any(row.get(column) for row in summary["samples"]) == has
+
+
+def test_a_run_of_dead_libraries_fails_and_keeps_the_rest(shell, counts):
+    counts.iloc[:, :5].assign(s2=0, s3=0, s4=0).to_csv("counts.tsv", sep="\t")
+    done = shell("detect counts.tsv --fail-on-outlier --without-outliers kept.tsv")
+    assert done.status == 1 and list(dodpy.read("kept.tsv").obs_names) == ["s0", "s1"]
 
 
 def test_fail_on_outlier_still_writes_everything(shell):
@@ -110,6 +153,8 @@ def test_what_counts_as_a_formula():
     [
         ("--n-rotations 3", "--n-rotations 3"),
         ("--alpha 2", "--alpha is 2"),
+        ("--scatter wide", "--scatter is"),
+        ("--samples sheet.tsv --check sex", "--check: "),
         ("--gap 1", "--gap does not apply"),
         ("--block-size 3", "--block-size is 3"),
         ("--seed -1", "--seed is -1"),

@@ -1,17 +1,42 @@
+import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from dodpy._options import OPTIONS, Option
+import dodpy
 
 
 @pytest.fixture(autouse=True)
-def trusted(shell, counts, monkeypatch):
-    if "reference" not in OPTIONS:
-        monkeypatch.setitem(OPTIONS, "reference", Option(None, "", "trusted", about="data"))
+def trusted(shell, counts):
     counts.iloc[:, :6].to_csv("new.tsv", sep="\t")
     counts.iloc[:, 6:].to_csv("trusted.tsv", sep="\t")
+
+
+def test_a_file_and_a_column_give_the_verdicts_of_python(shell, counts):
+    marks = pd.DataFrame({"old": ["no"] * 6 + ["yes"] * 6}, counts.columns)
+    marks.to_csv("marks.csv", index_label="sample")
+    assert shell("detect new.tsv --reference trusted.tsv --json file.json").status == 0
+    done = shell("detect counts.tsv --samples marks.csv --reference old --json column.json")
+    assert "among 6 samples, against a reference of 6" in done.err
+    expected = dodpy.detect(counts.T[:6], reference=counts.T[6:]).table["pvalue"]
+    for name, rows in ("file.json", 6), ("column.json", 12):
+        summary = json.loads(Path(name).read_text())
+        assert (summary["outliers"], summary["n_samples"]) == (["s3"], rows)
+        assert [row["pvalue"] for row in summary["samples"][:6]] == pytest.approx(list(expected))
+
+
+@pytest.mark.parametrize(("sample", "status"), [("s3", 1), ("s0", 0)])
+def test_one_new_sample_gets_every_output(shell, counts, sample, status):
+    counts[[sample]].to_csv("new.tsv", sep="\t")
+    outputs = "--report r.html --json s.json --multiqc d_mqc.json --fail-on-outlier"
+    assert shell(f"detect new.tsv --reference trusted.tsv {outputs}").status == status
+    assert "a reference of 6 samples" in Path("r.html").read_text(encoding="utf-8")
+
+
+def test_the_matrix_without_outliers_holds_the_new_samples_only(shell):
+    shell("detect new.tsv --reference trusted.tsv --without-outliers kept.tsv")
+    assert list(dodpy.read("kept.tsv").obs_names) == ["s0", "s1", "s2", "s4", "s5"]
 
 
 def test_a_file_is_read_with_the_sheet(shell, analysed, counts):

@@ -8,13 +8,13 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from shown_results import changed
+from shown_results import UNUSUAL, changed, unusual
 
 import dodpy
 from dodpy import pl
 from dodpy.pl._names import short_names
 
-PLOTS = [pl.scores, pl.pca, pl.heatmap, pl.null]
+PLOTS = [pl.pca, pl.heatmap, pl.null]
 PLANTED = {"control_04", "control_09", "treated_07"}
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph")
 
@@ -42,11 +42,64 @@ def test_scores_are_ranked_under_their_names(result, ax):
 
 
 @pytest.mark.parametrize("plot", [pl.scores, pl.null])
-@pytest.mark.parametrize(("threshold", "said"), [(1e3, "below the line"), (0, "above the line")])
-def test_verdicts_that_cross_the_line_are_explained(result, ax, plot, threshold, said):
-    plot(changed(result, params={"threshold": threshold}), ax=ax)
+@pytest.mark.parametrize(("threshold", "said"), [(1e6, "below the line"), (0, "above the line")])
+def test_old_verdicts_that_cross_the_line_are_explained(ax, plot, threshold, said):
+    plot(changed(unusual("version 0.1"), params={"threshold": threshold}), ax=ax)
     assert said in words(ax)
     assert "first-step" in words(ax)
+
+
+@pytest.mark.parametrize(
+    "name", ["every fault", "marked reference", "cell types", "blocks", "exact"]
+)
+def test_marks_agree_with_both_lines_and_need_no_small_print(ax, name):
+    result = unusual(name)
+    pl.scores(result, ax=ax)
+    high, low = (line.get_xdata()[0] for line in ax.lines)
+    bands = {"outlier": (high, ax.get_xlim()[1]), "suspect": (low, high), "ok": (0, low)}
+    for verdict, number in result.table["verdict"].value_counts().items():
+        if verdict != "untested":
+            x = marks(ax, verdict)[:, 0]
+            assert len(x) == number and bands[verdict][0] <= x.min() <= x.max() < bands[verdict][1]
+    assert {text.get_text() for text in ax.texts} == set(result.table["cause"]) - {""}
+
+
+def test_a_failed_sample_comes_first_and_each_cause_is_on_its_row(faults, ax):
+    pl.scores(faults, ax=ax)
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert names[0] == "control_11" and ax.get_xticklabels()[-1].get_text() == "failed"
+    assert tuple(marks(ax, "outlier")[0]) == (ax.get_xticks()[-1], 0)
+    causes = {names[text.get_position()[1]]: text.get_text() for text in ax.texts}
+    assert causes == faults.table.query("cause != ''")["cause"].to_dict()
+
+
+def test_a_huge_score_leaves_room_for_the_lines(result, ax):
+    table = result.table.assign(score=result.table["score"].mask(result.table["outlier"], 300))
+    pl.scores(changed(result, table=table), ax=ax)
+    line = (ax.transData + ax.transAxes.inverted()).transform((result.threshold, 0))[0]
+    assert 0.3 < line < 0.7
+
+
+def test_a_large_cohort_has_rows_for_the_flagged_and_a_strip_for_the_rest(large, ax):
+    *names, rest = (label.get_text() for label in pl.scores(large, ax=ax).get_yticklabels())
+    assert set(large.outliers) <= set(names) and rest == f"{400 - len(names)} others"
+
+
+@pytest.mark.parametrize("name", UNUSUAL)
+def test_every_plot_copes_with_an_unusual_run(name):
+    result, panels = unusual(name), Figure((22, 5)).subplots(1, 5)
+    pl.overview(result, ax=panels[:3])
+    pl.null(result, ax=panels[3])
+    pl.finding(result, result.outliers[0], ax=panels[4]).figure.draw_without_rendering()
+    assert all(str(sample) in words(panels[0]) for sample in result.outliers)
+    assert "nan" not in " ".join(map(words, panels)).split()
+
+
+@pytest.mark.parametrize("name", ["one new sample", "marked reference"])
+def test_a_reference_is_drawn_in_the_pca_and_is_not_called_untested(ax, name):
+    result = unusual(name)
+    assert len(marks(pl.pca(result, ax=ax), "reference")) == result.params["n_reference"]
+    assert "untested" not in words(ax)
 
 
 def test_pca_names_flagged_samples_at_their_points(result, ax):
@@ -87,12 +140,13 @@ def test_an_empty_library_has_its_reason_for_genes(hostile, ax):
     assert hostile.table["reason"].iloc[5] in words(ax)
 
 
-@pytest.mark.parametrize("plot", PLOTS)
+@pytest.mark.parametrize("plot", [pl.scores, *PLOTS])
 def test_names_stay_text_and_absent_samples_are_told(hostile, ax, plot):
     plot(hostile, ax=ax).figure.savefig(io.BytesIO(), format="svg")  # bad mathtext would raise
     assert r"$x_1$ $\bad{$" in words(ax)
     assert r"=1+1\x1b[2J" in words(ax)
-    assert "Not drawn: 1 outlier" in words(ax) and "1 untested" in words(ax)
+    assert ("failed" if plot is pl.scores else "Not drawn: 1 outlier") in words(ax)
+    assert "1 untested" in words(ax)
 
 
 def test_a_group_named_with_an_underscore_is_in_the_legend(hostile, ax):
@@ -109,9 +163,8 @@ def test_names_in_a_large_cohort_do_not_overlap(large, ax, plot):
     assert "flagged samples are named" in words(ax)
 
 
-def test_subsets_and_pooling_are_told(large, ax):
+def test_subsets_are_told(large, ax):
     assert "300 of 400" in words(pl.heatmap(large, ax=ax))
-    assert "pooled over the blocks" in words(pl.null(large, ax=Figure().add_subplot()))
 
 
 def test_overview_of_a_reloaded_anndata(example, tmp_path):
@@ -121,6 +174,7 @@ def test_overview_of_a_reloaded_anndata(example, tmp_path):
     pyplot.close(figure)
     assert len(figure.axes) == 3
     assert all(name in words(panel) for name in PLANTED for panel in figure.axes)
+    assert figure.axes[0].get_title("left") == "Scores"
 
 
 def test_bad_input_is_refused(example, result, ax):

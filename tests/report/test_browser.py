@@ -61,16 +61,14 @@ def test_names_stay_text(page, hostile):
     assert set(column(page, 0)) == expected
 
 
-def test_nothing_is_fetched_or_blocked_and_every_plot_shows(page):
+def test_nothing_is_fetched_or_blocked_and_every_plot_shows(page, hostile):
     events = [json.loads(entry["message"])["message"] for entry in page.get_log("performance")]
     sent = [event["params"] for event in events if event["method"] == "Network.requestWillBeSent"]
     urls = {request["request"]["url"] for request in sent}
     assert {url for url in urls if not url.startswith("data:")} == {page.current_url}
     assert page.get_log("browser") == []
-    assert (
-        page.execute_script("return [...document.images].map(i => i.naturalWidth > 0)")
-        == [True] * 4
-    )
+    shown = page.execute_script("return [...document.images].map(i => i.naturalWidth > 0)")
+    assert shown == [True] * (3 + len(hostile.outliers + hostile.suspects))
 
 
 def test_numbers_sort_as_numbers_with_blanks_last(page, hostile):

@@ -9,15 +9,17 @@ from pathlib import Path
 import anndata
 import matplotlib
 import pytest
-from shown_results import changed
+from shown_results import UNUSUAL, changed, unusual
 
 import dodpy
+from dodpy._core import tuning
 from dodpy._notes import caution, info
 from dodpy._report import figures
+from dodpy._report.advice import next_steps
 from dodpy._report.methods import methods_paragraph
 from dodpy._report.page import render
 from dodpy._report.samples import cards
-from dodpy._report.verdict import certainty, next_steps
+from dodpy._report.verdict import certainty
 from dodpy._result.display import headline
 
 
@@ -28,6 +30,7 @@ def part(page, name):
 
 def with_verdicts(result, verdicts, **columns):
     table = result.table.assign(verdict=verdicts + ["ok"] * (24 - len(verdicts)), resembles="")
+    table["cause"] = table["verdict"].map({"outlier": "distance", "suspect": "distance"}).fillna("")
     return changed(result, table=table.assign(outlier=table["verdict"] == "outlier", **columns))
 
 
@@ -39,16 +42,16 @@ def test_the_page_tells_the_result_in_order(result):
     for name in ("control_04", "control_09", "treated_07"):
         assert name in part(page, "verdict")
         assert result.explain(name).index[0] in part(page, "reasons")
-    assert "swapped label or a mixture: control_04" in part(page, "verdict")
+    assert "Wrong label: control_04 (resembles treated)" in part(page, "verdict")
     assert "may be transposed" in part(page, "verdict")
     assert all(name in part(page, "samples") for name in result.table.index)
     assert "Read counts.tsv." in part(page, "notes") and "Read counts" not in part(page, "verdict")
-    assert page.count("<img") == 4
+    assert page.count("<img") == 3 + len(result.outliers + result.suspects)
 
 
 def test_dod1_has_no_pvalues_and_no_null(example):
     page = render(dodpy.detect(example, method="dod1"))
-    assert page.count("<img") == 3
+    assert page.count("<figure") == 3
     assert "<button>p</button>" not in page and not re.search(r"\bnan\b", part(page, "samples"))
     assert "Algorithm 1" in part(page, "methods") and "stepwise" not in part(page, "methods")
 
@@ -69,10 +72,14 @@ def test_headline(result, verdicts, expected):
 
 
 def test_a_pair_that_disagrees_is_not_played_down(result):
-    pair = with_verdicts(result, ["suspect", "suspect"], pvalue=[0.001, 0.001] + [1.0] * 22)
+    facts = {
+        "pvalue": [0.001] * 2 + [1.0] * 22,
+        "partner": ["control_02", "control_01"] + [""] * 22,
+    }
+    pair = with_verdicts(result, ["suspect", "suspect"], **facts)
     advice = " ".join(next_steps(pair))
-    assert "Check control_01, control_02 closely" in advice
-    assert "no ground" not in advice and "one clean experiment" not in advice
+    assert "control_01 (with control_02)" in advice and "Check both closely" in advice
+    assert "no ground" not in advice and "many are sound" not in advice
     assert "both were called suspects" in methods_paragraph(pair)
 
 
@@ -80,8 +87,77 @@ def test_methods_keep_the_paper_and_dodpy_apart(result, large):
     text = methods_paragraph(result)
     for fact in (f"dodpy {dodpy.__version__}", "Lee and Jeon (2025)", "is not part of it"):
         assert fact in text
-    assert "(condition)" in text and "p ≤ 0.05" in text and "seed 0" in text
+    assert "(condition)" in text and "p ≤ 0.05" in text and "p ≤ 0.15" in text
+    assert f"{tuning.STUDIES} real studies" in text and "rotat" not in text
     assert "blocks of about 40" in methods_paragraph(large)
+
+
+@pytest.mark.parametrize(
+    ("name", "facts", "absent"),
+    [
+        ("exact", ["39 rotations a step, seed 0", "p ≤ 0.25", "wrong labels"], "real studies"),
+        ("version 0.1", ["rotations a step", "p ≤ 0.25"], "wrong labels"),
+        ("marked reference", ["a reference of 19 samples", "Of 5 samples"], "not be tested"),
+        ("check without groups", ["wrong labels (sex)"], "group means"),
+        ("nothing tested", ["too few had enough data"], "statistic"),
+    ],
+)
+def test_methods_tell_what_this_run_did(name, facts, absent):
+    text = methods_paragraph(unusual(name))
+    assert all(fact in text for fact in facts) and absent not in text
+
+
+@pytest.mark.parametrize(
+    ("params", "measured", "said"),
+    [
+        ({}, True, "77 real studies"),
+        ({"alpha": 0.01}, True, "alpha 0.01, which calls fewer"),
+        ({"n_reference": 9}, True, "without a reference"),
+        ({"sample_key": "donor"}, True, "without pseudobulk"),
+        ({"scatter": 0.0}, False, "real experiments raise far more"),
+        ({"scatter": 0.0, "n_reference": 9}, False, "scatter by 0, as was given"),
+        ({"scatter": 0.1}, False, "not measured on real studies"),
+        ({"scatter": None, "version": "0.1.0"}, False, "from dodpy 0.1.0"),
+    ],
+)
+def test_only_what_was_measured_is_promised(result, monkeypatch, params, measured, said):
+    monkeypatch.setattr(tuning, "STUDIES", 77)
+    monkeypatch.setattr(tuning, "MEASURED", "So it was found.")
+    text = certainty(changed(result, params=params))
+    assert said in text and ("So it was found." in text) == measured
+
+
+def test_each_finding_has_a_picture_and_advice_that_fits(faults):
+    found = {card["name"]: card for card in cards(faults)}
+    assert all(card["picture"] for card in found.values())
+    fitting = {
+        "control_04": ["treated_05", "records", "Relabel"],
+        "control_06": ["pooling", "drop"],
+        "control_09": ["those genes"],
+        "treated_07": ["Down-weight", "weights=", f"{faults.table['weight']['treated_07']:.2f}"],
+        "treated_03": ["down-weight"],
+        "treated_09": ["treated_10", "keep one"],
+        "control_11": ["Drop"],
+    }
+    for name, words in fitting.items():
+        assert all(word in found[name]["advice"] for word in words), name
+    assert "weight" not in found["control_04"]["advice"]
+
+
+def test_a_quiet_sample_is_not_to_be_down_weighted(result):
+    steps = next_steps(with_verdicts(result, ["suspect"], distance_ratio=0.4, weight=5.0, pvalue=1))
+    assert "pool" in steps[0] and "weight" not in " ".join(steps)
+
+
+@pytest.mark.parametrize("name", UNUSUAL)
+def test_the_page_copes_with_an_unusual_run(name):
+    result = unusual(name)
+    page = render(result)
+    text = " ".join(part(page, section) for section in ("verdict", "reasons", "samples", "methods"))
+    assert not re.search(r"\b(nan|None)\b", text)
+    assert all(str(sample) in part(page, "verdict") for sample in result.outliers)
+    assert ("untested" in part(page, "verdict")) == (name == "nothing tested")
+    assert ("<button>Cause</button>" in page) == (name != "version 0.1")
 
 
 def test_the_papers_lenient_alpha_is_told(example):

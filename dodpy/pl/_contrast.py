@@ -1,0 +1,62 @@
+"""A wrong label or a mixture: the samples between two levels, and in the genes that part them."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._result.diagnostics import Contrast
+from .._result.display import units_of
+from ._measures import with_partner
+from ._names import short_names
+from ._style import COLOURS, GREY, GROUP_COLOURS, LITERAL, SMALL, jitter, mark, room_above
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .._result import Result
+
+
+def draw_contrast(ax: "Axes", result: "Result", row: int, contrast: Contrast) -> None:
+    """The genes in `ax`, and the line above them. Colour is the label that a sample was given."""
+    from ._labels import name_some
+
+    table, second = result._table, np.asarray(contrast.second, dtype=bool)
+    levels, values = short_names(pd.Index(contrast.levels), 20), np.asarray(contrast.values)
+    chosen = np.flatnonzero(np.isin(contrast.rows, with_partner(result, row)))
+    rest = np.setdiff1d(np.arange(len(second)), chosen)
+    colours = np.array(GROUP_COLOURS)[second.astype(np.intp)]
+    names = short_names(table.index)[contrast.rows[chosen]]
+    verdict = table["verdict"].iloc[row]
+
+    def draw(panel: "Axes", x: np.ndarray, y: np.ndarray) -> None:
+        """Samples are the rows of `x` and `y`."""
+        many = np.repeat(colours[rest], x.shape[1])
+        mark(panel, x[rest].ravel(), y[rest].ravel(), "ok", color=many, alpha=0.7, label=None)
+        for i, name in zip(chosen, names, strict=True):
+            shape = "D" if contrast.rows[i] == row else "s"
+            style = {"color": colours[i], "marker": shape, "edgecolors": COLOURS[verdict], "s": 42}
+            mark(panel, x[i], y[i], "outlier", linewidths=1.5, label=f" {name}", **style)
+
+    nowhere = np.array([np.nan])
+    for level, colour in zip(levels, GROUP_COLOURS, strict=False):
+        mark(ax, nowhere, nowhere, "ok", color=colour, label=f"labelled {level}")
+    offsets = 0.5 * jitter(contrast.positions)
+    offsets[chosen] = 0
+    places = np.arange(values.shape[1])
+    draw(ax, values, places + offsets[:, None])
+    ax.set_yticks(places, short_names(pd.Index(contrast.genes), 18), **LITERAL)
+    ax.set_ylim(len(places) - 0.4, -0.6)
+    ax.set_xlabel(f"the genes that separate them best ({units_of(result.params)})")
+
+    line = room_above(ax)
+    points = np.column_stack([contrast.positions, offsets])
+    draw(line, points[:, :1], points[:, 1:])
+    for end in 0, 1:
+        line.axvline(end, color=GREY, linewidth=0.8, zorder=1)
+    line.set_xticks([0, 1], levels, **LITERAL)
+    line.set(yticks=[], ylim=(-0.45, 0.6))
+    line.margins(x=0.1)
+    label = f"position between the levels of {short_names(pd.Index([contrast.column]), 30)[0]}"
+    line.set_xlabel(label, **LITERAL).set_fontsize(SMALL + 1)
+    name_some(line, names, chosen, points, radius=6)

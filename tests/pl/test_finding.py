@@ -1,0 +1,93 @@
+import io
+
+import anndata
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from shown_results import unusual
+
+import dodpy
+from dodpy import pl
+
+pytestmark = pytest.mark.filterwarnings("ignore:Glyph")
+
+
+def drawn(source, sample):
+    return pl.finding(source, sample, ax=Figure().add_subplot())
+
+
+def named(ax):
+    """Where each name points on the x axis."""
+    return {text.get_text(): text.xy[0] for text in ax.texts}
+
+
+def ticks(labels):
+    return [label.get_text() for label in labels]
+
+
+def test_a_swap_shows_both_samples_at_the_wrong_ends_and_in_the_top_genes(faults):
+    ax = drawn(faults, "control_04")
+    [line] = ax.child_axes
+    assert ticks(line.get_xticklabels()) == ["control", "treated"]
+    assert named(line) == pytest.approx({"control_04": 1, "treated_05": 0}, abs=0.1)
+    assert sum(len(dots.get_offsets()) for dots in line.collections) == 23
+    assert ticks(ax.get_yticklabels()) == list(faults.explain("control_04", n_genes=6).index)
+
+
+def test_a_mixture_lies_between(faults):
+    assert 0.25 < named(drawn(faults, "control_06").child_axes[0])["control_06"] < 0.7
+
+
+def test_a_checked_label_shows_its_own_levels_and_genes():
+    ax = drawn(unusual("check without groups"), "control_01")
+    assert set(ticks(ax.child_axes[0].get_xticklabels())) == {"f", "m"}
+    assert set(ticks(ax.get_yticklabels())) == {f"gene000{j}" for j in range(1, 7)}
+
+
+def test_high_genes_are_shown_under_every_samples_measure(faults):
+    ax = drawn(faults, "control_09")
+    assert ticks(ax.get_yticklabels()) == list(faults.explain("control_09", n_genes=8).index)
+    assert named(ax.child_axes[0])["control_09"] > 2
+
+
+@pytest.mark.parametrize(
+    ("sample", "column", "unit"),
+    [
+        ("treated_07", "distance_ratio", 1),
+        ("treated_01", "distance_ratio", 1),
+        ("treated_03", "depth", 1),
+        ("control_11", "missing", 100),
+    ],
+)
+def test_a_sample_is_named_at_its_value(faults, sample, column, unit):
+    assert named(drawn(faults, sample)) == {sample: unit * faults.table.loc[sample, column]}
+
+
+def test_duplicates_are_both_named_near_zero(faults):
+    places = named(drawn(faults, "treated_09"))
+    assert set(places) == {"treated_09", "treated_10"} and max(places.values()) < 0.35
+
+
+def test_a_finding_whose_line_was_not_kept_still_shows_its_genes(faults, monkeypatch):
+    monkeypatch.setattr(faults._diagnostics, "contrasts", [])
+    genes = ticks(drawn(faults, "control_04").get_yticklabels())
+    assert genes == list(faults.explain("control_04", n_genes=8).index)
+
+
+def test_a_reloaded_anndata_gives_the_same_picture(example, result, tmp_path):
+    dodpy.tl.dod(example, groupby="condition", copy=True).write_h5ad(tmp_path / "a.h5ad")
+    sources = anndata.read_h5ad(tmp_path / "a.h5ad"), result
+    again, first = (drawn(source, "control_04").collections[2] for source in sources)
+    np.testing.assert_allclose(again.get_offsets(), first.get_offsets())
+
+
+def test_names_stay_text_and_an_untested_sample_has_its_reason(hostile):
+    for sample in hostile.outliers:
+        drawn(hostile, sample).figure.savefig(io.BytesIO(), format="svg")  # bad mathtext raises
+    [text] = drawn(hostile, "treated_12").texts
+    assert text.get_text().split() == hostile.table.loc["treated_12", "reason"].split()
+
+
+def test_an_unknown_sample_is_refused(result):
+    with pytest.raises(ValueError, match="No sample is named 'x'"):
+        drawn(result, "x")
