@@ -80,7 +80,8 @@ def test_check_finds_a_wrong_label(shell, counts):
 
 
 def test_the_short_table_has_causes_and_the_weights_that_help(faults):
-    rows = {line.split()[0]: line.split()[1:6] for line in overview(faults).splitlines() if line}
+    lines = [line.split() for line in overview(faults).splitlines() if line[:1].strip()]
+    rows = {cells[0]: cells[1:6] for cells in lines}
     assert rows["sample"] == ["group", "verdict", "cause", "p", "weight"]
     assert rows["treated_07"][2::2] == ["distance", f"{faults.table['weight']['treated_07']:.2f}"]
     assert rows["control_04"][2::2] == ["label", "-"]

@@ -122,7 +122,7 @@ def test_heatmap_keeps_rows_with_their_names_when_it_gathers_groups(example, ax)
 
 def test_null_spans_the_draws_and_shows_every_score(result, ax):
     pl.null(result, ax=ax)
-    edges, draws = ax.patches[0].get_data().edges, result._diagnostics.null
+    edges, draws = ax.patches[-1].get_data().edges, result._diagnostics.null
     assert edges[0] == draws.min() and edges[-1] >= draws.max()
     shown = np.concatenate([dots.get_offsets()[:, 0] for dots in ax.collections])
     assert sorted(shown) == sorted(result.table["score"])
