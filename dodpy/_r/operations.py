@@ -14,6 +14,7 @@ from .._notes import InputError, Note, caution, info
 from .._options import OPTIONS
 from .._prepare.matrix import Matrix, as_matrix
 from .._result import Result
+from .._result.diagnostics import Contrast
 from .._result.store import dumps, loads
 from .._scores import scores
 from .._spelling import option
@@ -59,6 +60,8 @@ def _detect(
         "delta": _matrix_for_r(diagnostics.delta),
         "delta_rows": diagnostics.delta_rows + 1,
         "null": diagnostics.null,
+        "reference_pca": _matrix_for_r(diagnostics.reference_pca),
+        "contrasts": {k: _contrast_for_r(c) for k, c in enumerate(diagnostics.contrasts)},
         "stored": dumps(result),
     }
 
@@ -165,6 +168,12 @@ def _users_files() -> Iterator[None]:
 
 def _notes_for_r(notes: Sequence[Note]) -> pd.DataFrame:
     return pd.DataFrame(map(asdict, notes), columns=["code", "level", "text"])
+
+
+def _contrast_for_r(contrast: Contrast) -> dict[str, Any]:
+    """Rows count from 1, which leaves 0 for a sample of a separate reference."""
+    rows = {"rows": contrast.rows + 1, "about": contrast.about + 1}
+    return vars(contrast) | rows | {"values": _matrix_for_r(contrast.values)}
 
 
 def _matrix_for_r(values: Any) -> dict[str, Any]:

@@ -1,18 +1,21 @@
 # Groups, covariates and other labels, in any form, as columns that follow the samples.
 
 # A named list of numeric or character vectors, or factors. It has the attribute `by_name` if they
-# are columns of the samples' table.
-as_columns <- function(given, what, input) {
+# are columns of the samples' table. Otherwise they also cover a separate reference, `trusted`.
+as_columns <- function(given, what, input, trusted = NULL) {
   by_name <- names_columns(given, input)
+  n_samples <- length(input$sample_names) + if (by_name) 0 else length(trusted$sample_names)
   columns <- if (by_name) {
     table_columns(given, what, input)
-  } else {
+  } else if (is.null(trusted)) {
     lapply(split_columns(given, what), align, what, input)
+  } else {
+    lapply(split_columns(given, what), align_both, what, input, trusted)
   }
   if (anyDuplicated(names(columns))) {
     fail(what, " names a column twice: ", listing(names(columns)), ".")
   }
-  structure(lapply(columns, as_column, what, length(input$sample_names)), by_name = by_name)
+  structure(lapply(columns, as_column, what, n_samples), by_name = by_name)
 }
 
 # The vectors among `labels`, whose names and lengths tell which side of x has the samples.
@@ -85,6 +88,18 @@ align <- function(values, what, input) {
   }
   check_labels(labels, positions, what, input$sample_names)
   values[positions]
+}
+
+align_both <- function(values, what, input, trusted) {
+  names <- c(input$sample_names, trusted$sample_names)
+  values <- align(values, what, list(sample_names = names, named = input$named && trusted$named))
+  if (length(values) != length(names) || all(is.na(values[-seq_along(input$sample_names)]))) {
+    fail(
+      what, " must cover the reference too: name columns that both have, name the labels by ",
+      "sample, or give ", length(names), " labels, those of x first."
+    )
+  }
+  values
 }
 
 check_labels <- function(labels, positions, what, samples) {

@@ -1,7 +1,8 @@
 #' Find the outlying samples
 #'
 #' Tests every sample against the others of its group, and tells which are outliers, how sure that
-#' is, and why. For the same seed the numbers equal those of Python's `dodpy.detect`.
+#' is, and why: a wrong label, a mixture, a few genes far too high, a large distance, a duplicate,
+#' low depth or missing values. The numbers equal those of Python's `dodpy.detect`.
 #'
 #' @param x A matrix, sparse matrix, data.frame or tibble (whose first column may name the rows);
 #'   a `SummarizedExperiment` (or a subclass, such as `DESeqDataSet` and `SingleCellExperiment`),
@@ -23,22 +24,34 @@
 #'   `~ batch + condition`. The last term gives the groups and the others are covariates; `a:b` and
 #'   `a * b` cross two columns. If none of the three is given, a `DESeqDataSet`'s own design is
 #'   used; `~ 1` turns that off.
+#' @param check Further labels to hold against the data, such as sex or donor, in the forms of
+#'   `covariates`. The groups are always checked.
+#' @param reference Trusted samples, against which alone each other sample is judged. Either a
+#'   second matrix or container, whose genes are matched by name; or, to mark samples of `x`, a
+#'   logical vector or the name of such a column. A separate reference needs labels too: name
+#'   columns that both have, or that `samples` has for both; or give a vector that is named by
+#'   sample, or that has the labels of `x` and then those of the reference.
 #' @param sample_key For single cells, the columns by whose combinations they are summed into
 #'   pseudobulk samples, which are then tested. Values that are not raw counts are averaged.
 #' @param cell_type_key With `sample_key`, a column within each of whose values the samples are
 #'   tested. The error rate holds across the types. `"ident"` is a `Seurat` object's active
 #'   identity.
 #' @param min_cells A pseudobulk sample of fewer cells (10) is `untested`.
-#' @param method `"dod"` or `"dog"`: the stepwise test, on distances or on inner products. `"dod1"`
+#' @param method `"dod"` or `"dog"`: dodpy's own test, on distances or on inner products. `"dod1"`
 #'   to `"dod3"` and `"dog1"` to `"dog3"`: Algorithms 1 to 3 of Lee and Jeon (2025).
-#' @param alpha For the stepwise test, the chance of any false outlier in a clean cohort (0.05).
-#'   For the paper's algorithms, its own settings: 0.3, 0.05 and 0.7.
+#' @param alpha For `"dod"` and `"dog"`, the nominal chance of any false outlier in a cohort (0.05).
+#'   Real studies give more, as the result's notes say. For the paper's algorithms, its own
+#'   settings: 0.3, 0.05 and 0.7.
+#' @param scatter How much sound samples may differ in noise, as the standard deviation of their log
+#'   noise levels. By default (`"auto"`) it starts from real studies and is learnt from the cohort;
+#'   0 is the exact rotation test for normal data.
 #' @param transform `"counts"` and `"log"` filter, normalise and log raw counts and unlogged
 #'   intensities; `"rank"` ranks within each sample; `"none"` does nothing; `"auto"` chooses.
 #' @param scale `"sd"` or `"mad"`, to divide each gene by it.
-#' @param n_rotations The number of random rotations. By default it suits `method` and `alpha`.
+#' @param n_rotations The number of random rotations, for the paper's algorithms and `scatter = 0`.
+#'   By default it suits `method` and `alpha`.
 #' @param gap The factor in the gap threshold of `"dod1"` and `"dog1"` (0.1).
-#' @param block_size Run the stepwise test in random blocks of this many samples, an approximation
+#' @param block_size Run `"dod"` or `"dog"` in random blocks of this many samples, an approximation
 #'   that very large cohorts get by default.
 #' @param seed A whole number, which gives the same result on every run and leaves R's random
 #'   numbers alone. By default it is drawn from them, so [set.seed()] works as usual.
@@ -55,13 +68,20 @@
 #'   print, summarise and [plot][plot.dod_result] it.
 #'
 #'   * `table`: a data.frame with a row per sample in input order, named by sample (or by position).
-#'     It has `score`, `pvalue`, `outlier` (logical), `verdict` (a factor: `ok`, `suspect`,
-#'     `outlier`, `untested`), `distance_ratio` (the distance to its group over the typical one) and
-#'     `reason`; and where they apply `group`, `resembles` (a group that a flagged sample is closer
-#'     to than its own), `depth`, `n_cells` and `missing`. It is yours to sort or edit: plots,
-#'     explanations and annotations do not read it.
+#'     It is yours to sort or edit: plots, explanations and annotations do not read it.
+#'     * `verdict` (a factor: `ok`, `suspect`, `outlier`, `untested`), and `outlier` (logical).
+#'     * `cause` (`label`, `mixture`, `genes`, `distance`, `duplicate`, `depth` or `missing`; empty
+#'       for `ok`), and the `reason` in plain words.
+#'     * `score`, which ranks the samples in agreement with their verdicts and is `NA` for one that
+#'       failed outright; `pvalue`; and for `"dod"` and `"dog"` the paper's `statistic`.
+#'     * `distance_ratio`, the distance to its group over the typical one.
+#'     * `weight`, a precision weight as limma's `weights` takes; `NA` where there is no score.
+#'     * `partner`, the other sample of a swap, a duplicate or a pair that disagrees.
+#'     * Where they apply: `group`; `resembles` (the level that it lies in or towards) and that
+#'       level's `share` in a mixture; `depth`, `n_cells` and `missing`.
 #'   * `outliers`, `suspects`: names. A suspect deserves a look; do not drop it for that alone.
-#'   * `params`: the settings used, with `seed` and the score `threshold`.
+#'   * `params`: the settings used, with `seed`, and the scores from which a sample is an outlier
+#'     (`threshold`) and a suspect (`suspect_threshold`).
 #'   * `notes`: plain sentences on every choice made for you.
 #'   * `format_version`, and `internal`, from which plots, explanations and reports are made.
 #' @seealso [dod_explain()], [dod_report()], [dod_annotate()]
@@ -80,8 +100,9 @@
 #' dod_detect(t(x), samples = coldata, design = ~ batch + condition)$outliers
 #' @export
 dod_detect <- function(x, groups = NULL, covariates = NULL, ..., samples = NULL, design = NULL,
-                       sample_key = NULL, cell_type_key = NULL, min_cells = NULL, method = "dod",
-                       alpha = NULL, transform = "auto", scale = NULL, n_rotations = NULL,
+                       check = NULL, reference = NULL, sample_key = NULL, cell_type_key = NULL,
+                       min_cells = NULL, method = "dod", alpha = NULL, scatter = "auto",
+                       transform = "auto", scale = NULL, n_rotations = NULL,
                        gap = NULL, block_size = NULL, seed = NULL, n_jobs = NULL,
                        samples_in = NULL, assay = NULL, layer = NULL) {
   about <- unlist(call_python("detect_keywords"))
@@ -101,11 +122,12 @@ dod_detect <- function(x, groups = NULL, covariates = NULL, ..., samples = NULL,
     input <- noting(input, "cells", "Each cell was tested. To test donors, give sample_key.")
   }
   input <- own_design(input, any(c("groups", "covariates") %in% names(labels), !is.null(design)))
-  labels <- Map(as_columns, labels, names(labels), MoreArgs = list(input))
+  trusted <- reference_input(reference, input, clues$sheet, assay, layer, length(keys) > 0)
+  labels <- Map(as_columns, labels, names(labels), MoreArgs = list(input, trusted))
   keys <- Map(key_columns, keys, names(keys), MoreArgs = list(input))
 
   others <- given[about[names(given)] != "samples"]
-  request <- detect_request(input, labels, keys, others, min_cells, clues$sheet, assay, layer)
+  request <- detect_request(input, labels, keys, others, min_cells, trusted)
   reply <- do.call(call_python, c("detect", request))
   groups <- c(labels$groups, table_list(input[["samples"]]))[reply$params$groups]
   new_result(

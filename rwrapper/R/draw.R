@@ -7,7 +7,8 @@ most_labels <- 10
 label_size <- 0.75
 
 # Flagged samples are outlined, and drawn over the others.
-draw_samples <- function(x, y, table, colours = verdict_colours[table$verdict]) {
+draw_samples <- function(x, y, table, colours = verdict_colours[table$verdict], remarks = NULL,
+                         named = TRUE) {
   flagged <- table$verdict %in% c("suspect", "outlier")
   rows <- order(flagged)
   graphics::points(
@@ -15,7 +16,9 @@ draw_samples <- function(x, y, table, colours = verdict_colours[table$verdict]) 
     pch = verdict_symbols[table$verdict[rows]], bg = colours[rows],
     col = ifelse(flagged, "black", colours)[rows], cex = ifelse(flagged, 1.2, 0.9)[rows]
   )
-  label_flagged(x, y, table)
+  if (named) {
+    label_flagged(x, y, table, remarks)
+  }
 }
 
 # Empty if there are too many groups to tell apart.
@@ -52,45 +55,56 @@ mark_groups <- function(groups) {
   }
 }
 
-# Names above the surest flags. One that would cover another moves up, on a leader line.
-label_flagged <- function(x, y, table) {
+# Names above the surest flags. One that would cover another, or a mark, moves up, on a leader line.
+label_flagged <- function(x, y, table, remarks = NULL) {
   rows <- flagged_rows(table)
-  rows <- utils::head(rows[!is.na(x[rows])], most_labels)
+  rows <- utils::head(rows[!is.na(x[rows] + y[rows])], most_labels)
   if (length(rows) == 0) {
     return(invisible())
   }
   names <- rownames(table)[rows]
+  if (length(remarks) > 0) {
+    names <- ifelse(nzchar(remarks[rows]), paste0(names, " (", remarks[rows], ")"), names)
+  }
   halves <- graphics::strwidth(names, cex = label_size) / 2
   step <- 1.5 * graphics::strheight("M", cex = label_size)
   edges <- graphics::par("usr")
   across <- pmin(pmax(x[rows], edges[1] + 1.05 * halves), edges[2] - 1.05 * halves)
-  up <- stack_labels(across, y[rows] + step, halves, step)
+  marks <- list(x = x[rows], y = y[rows], halves = rep(graphics::xinch(0.04), length(rows)))
+  up <- stack_labels(across, y[rows] + step, halves, step, marks)
   moved <- up > y[rows] + 1.5 * step
   graphics::segments(x[rows], y[rows], across, ifelse(moved, up - step / 2, NA), col = "grey75")
   graphics::text(across, up, names, cex = label_size, xpd = NA)
 }
 
-stack_labels <- function(x, y, halves, step) {
-  placed <- integer()
-  for (i in order(y)) {
+stack_labels <- function(x, y, halves, step, fixed = NULL) {
+  moving <- seq_along(x)
+  placed <- length(x) + seq_along(fixed$x)
+  x <- c(x, fixed$x)
+  y <- c(y, fixed$y)
+  halves <- c(halves, fixed$halves)
+  for (i in order(y[moving])) {
     beside <- placed[abs(x[placed] - x[i]) < halves[placed] + halves[i]]
     for (height in sort(y[beside])) {
-      y[i] <- if (abs(height - y[i]) < step) height + step else y[i]
+      y[i] <- if (abs(height - y[i]) < 0.9 * step) height + step else y[i]
     }
     placed <- c(placed, i)
   }
-  y
+  y[moving]
 }
 
-verdict_legend <- function(table, coloured = TRUE) {
+verdict_legend <- function(table, coloured = TRUE, lines = NULL) {
   present <- verdicts %in% table$verdict
   fills <- if (coloured) verdict_colours[present] else "white"
   outlines <- replace(verdict_colours, 2:3, "black")[present]
   top_legend(verdicts[present], verdict_symbols[present], outlines, fills)
+  if (length(lines) > 0) {
+    top_legend(names(lines), NA, "grey30", row = 2, lty = line_types[seq_along(lines)])
+  }
 }
 
 # A legend in one row of the top margin, where it covers no sample. It shrinks to fit.
-top_legend <- function(labels, symbols, colours, fill = NA, row = 1) {
+top_legend <- function(labels, symbols, colours, fill = NA, row = 1, ...) {
   edges <- graphics::par("usr")
   widths <- graphics::strwidth(paste0(labels, "m"))
   needed <- sum(widths) + 3 * length(labels) * graphics::strwidth("m")
@@ -99,7 +113,7 @@ top_legend <- function(labels, symbols, colours, fill = NA, row = 1) {
   graphics::legend(
     edges[1], graphics::grconvertY(top, "inches"), labels,
     pch = symbols, col = colours, pt.bg = fill, pt.cex = 1.1, cex = size,
-    text.width = size * widths, horiz = TRUE, yjust = 0.5, bty = "n", xpd = NA
+    text.width = size * widths, horiz = TRUE, yjust = 0.5, bty = "n", xpd = NA, ...
   )
 }
 

@@ -5,57 +5,79 @@
 #' @param x What [dod_detect()] returns.
 #' @param which One of:
 #'
-#'   * `"scores"`: each sample's score, by group, with the threshold. For the stepwise test that is
-#'     the first step's, so a sample below it can still be flagged once others are out.
+#'   * `"scores"`: the decision. Each sample's score is shown by group; outliers lie on or above the
+#'     dashed line, and suspects between the two lines. A sample that failed outright has no score,
+#'     and is drawn at the top. In a result saved by dodr 0.1 the one line is that of the test's
+#'     first step, so an outlier can lie below it. Names carry any cause other than distance.
+#'   * `"label"`: the evidence for a wrong label or a mixture. Every sample of the two levels is
+#'     placed on the line between them, by the genes that separate them.
+#'   * `"markers"`: the first of those genes, in the same samples.
 #'   * `"pca"`: the first two principal components of the transformed data. An outlier need not
 #'     stand out in them.
 #'   * `"heatmap"`: the distances of distances, in which an outlier is a dark cross. A large cohort
 #'     is thinned.
-#'   * `"null"`: the scores that rotated data reach, beside the observed ones.
+#'   * `"null"`: the scores that chance alone would give, beside the observed ones.
 #' @param ... Passed to [plot()], such as `main` or `ylim`.
+#' @param sample For `"label"` and `"markers"`, the name or position of the sample whose finding to
+#'   show. By default the surest.
 #' @return `x`, invisibly.
 #' @inherit dodr-package references
 #' @examplesIf reticulate::py_module_available("dodpy")
 #' set.seed(1)
 #' x <- matrix(rnorm(20 * 500), 20, dimnames = list(paste0("s", 1:20), NULL))
-#' x["s7", ] <- 1.5 * x["s7", ]
+#' x["s7", ] <- 2 * x["s7", ]
+#' x[c(3, 11:20), 1:50] <- x[c(3, 11:20), 1:50] + 3
 #' result <- dod_detect(x, groups = rep(c("control", "treated"), each = 10))
 #' plot(result)
+#' plot(result, "label", sample = "s3")
 #' plot(result, "heatmap")
 #' @export
-plot.dod_result <- function(x, which = "scores", ...) {
-  drawers <- list(scores = plot_scores, pca = plot_pca, heatmap = plot_heatmap, null = plot_null)
-  check_choice(which, "which", names(drawers))
-  drawers[[which]](as_result(x), list(...))
+plot.dod_result <- function(x, which = "scores", ..., sample = NULL) {
+  of_all <- list(scores = plot_scores, pca = plot_pca, heatmap = plot_heatmap, null = plot_null)
+  of_one <- list(label = plot_label, markers = plot_markers)
+  check_choice(which, "which", names(c(of_all, of_one)))
+  result <- as_result(x)
+  if (which %in% names(of_one)) {
+    of_one[[which]](contrast_of(result, sample), list(...))
+  } else if (is.null(sample)) {
+    of_all[[which]](result, list(...))
+  } else {
+    fail("sample goes with the plots ", listing(dQuote(names(of_one), FALSE)), " only.")
+  }
   invisible(x)
 }
 
 plot_scores <- function(result, given) {
   table <- result$table
   at <- order(group_order(table))
-  threshold <- Filter(is.finite, result$params$threshold)
-  top <- max(table$score, threshold, na.rm = TRUE)
+  axis <- score_axis(result)
   open_plot(
-    given,
-    xlim = c(0.5, nrow(table) + 0.5), ylim = c(0, 1.08 * top), ylab = "Score",
+    placed_limits(given, "ylim", axis),
+    xlim = c(0.5, nrow(table) + 0.5), ylim = axis$limits, ylab = axis$title, yaxt = "n",
     xlab = if (is.null(table$group)) "Sample" else "", xaxt = if (is.null(table$group)) "s" else "n"
   )
+  draw_score_axis(axis, 2)
   mark_groups(table$group)
-  graphics::abline(h = threshold, lty = 2, col = "grey40")
-  # A sample that has no score, such as an empty library, sits on the floor.
-  heights <- replace(table$score, is.na(table$score), 0)
-  draw_samples(at, heights, table)
-  verdict_legend(table)
+  # Distance is the usual cause, and saying so would only crowd the names.
+  causes <- replace(table$cause, table$cause == "distance", "")
+  draw_samples(at, replace(axis$samples, is.na(axis$samples), 0), table, remarks = causes)
+  verdict_legend(table, lines = axis$lines)
 }
 
 plot_pca <- function(result, given) {
   table <- result$table
   pca <- result$internal$pca
   axes <- sprintf("PC%d (%.0f%%)", 1:2, 100 * result$internal$pca_shares)
+  trusted <- result$internal$reference_pca
+  both <- rbind(pca, trusted)
   open_plot(
     given,
-    xlim = padded(pca[, 1]), ylim = padded(pca[, 2]), xlab = axes[1], ylab = axes[2]
+    xlim = padded(both[, 1]), ylim = padded(both[, 2]), xlab = axes[1], ylab = axes[2]
   )
+  if (NROW(trusted) > 0) {
+    graphics::points(trusted, col = "grey60")
+    graphics::title(sub = "Open circles: the reference", cex.sub = 0.85)
+  }
   groups <- levels(table$group)
   palette <- group_palette(length(groups))
   by_group <- length(palette) > 0
@@ -98,15 +120,17 @@ plot_null <- function(result, given) {
   }
   table <- result$table
   pooled <- result$internal$method$procedure == "pooled"
-  bars <- graphics::hist(null, 30, plot = FALSE)
+  axis <- score_axis(result)
+  bars <- graphics::hist(axis$place(null), 30, plot = FALSE)
   open_plot(
-    given,
-    xlim = padded(c(null, table$score)), ylim = c(0, max(bars$density)), yaxt = "n",
-    xlab = "Score (bars: rotated data; points: samples)",
+    placed_limits(given, "xlim", axis),
+    xlim = padded(c(bars$breaks, axis$samples, axis$place(axis$lines))),
+    ylim = c(0, max(bars$density)), xaxt = "n", yaxt = "n",
+    xlab = "Score (bars: by chance; points: samples)",
     ylab = if (pooled) "All null scores" else "Largest null scores"
   )
   graphics::plot(bars, freq = FALSE, col = "grey85", border = NA, add = TRUE)
-  graphics::abline(v = result$params$threshold, lty = 2, col = "grey40")
-  draw_samples(table$score, numeric(nrow(table)), table)
-  verdict_legend(table)
+  draw_score_axis(axis, 1)
+  draw_samples(axis$samples, numeric(nrow(table)), table)
+  verdict_legend(table, lines = axis$lines)
 }

@@ -1,7 +1,8 @@
 #' Print, summarise or tabulate a result
 #'
-#' `print()` shows the flagged samples, then the cautions, which bear on how far to trust them, and
-#' then the other notes. `summary()` counts the verdicts by group. None of these needs Python.
+#' `print()` shows the flagged samples with their causes, then the cautions, which bear on how far
+#' to trust them, and then the other notes. `summary()` counts the verdicts by group. None of these
+#' needs Python.
 #'
 #' @param x,object What [dod_detect()] returns.
 #' @param row.names,optional,... Ignored.
@@ -48,9 +49,13 @@ print.summary.dod_result <- function(x, ...) {
   print(x$counts)
   if (nrow(x$flagged) > 0) {
     writeLines("")
-    print(x$flagged[setdiff(names(x$flagged), c("outlier", "reason"))], digits = 3)
+    filled <- Filter(function(column) !all(is.na(column) | column %in% ""), x$flagged)
+    first <- intersect(c("verdict", "cause"), names(filled))
+    columns <- setdiff(union(first, names(filled)), c("outlier", "reason", "statistic"))
+    print(filled[columns], digits = 3)
   }
-  used <- Filter(length, x$params[c("transform", "scale", "groups", "covariates", "seed")])
+  shown <- c("transform", "scale", "scatter", "groups", "covariates", "check", "n_reference")
+  used <- Filter(length, x$params[c(shown, "seed")])
   used$seed <- format(used$seed, scientific = FALSE)
   settings <- vapply(used, listing, "")
   writeLines(c("", strwrap(paste(names(used), settings, sep = ": ", collapse = "; "))))
@@ -84,8 +89,13 @@ headline <- function(result) {
 flagged_lines <- function(table, most = 15) {
   rows <- flagged_rows(table)
   shown <- table[utils::head(rows, most), ]
-  pvalues <- ifelse(is.na(shown$pvalue), "", sprintf("p = %.3f  ", shown$pvalue))
-  starts <- sprintf("  %s  %s  %s", format(as_utf8(rownames(shown))), shown$verdict, pvalues)
+  pvalues <- ifelse(shown$pvalue < 0.001, "p < 0.001", sprintf("p = %.3f", shown$pvalue))
+  # A sample that failed outright had no test, and these causes are found without one.
+  pvalues[is.na(shown$score) | is.na(shown$pvalue)] <- ""
+  pvalues[shown$cause %in% c("duplicate", "depth", "missing")] <- ""
+  columns <- lapply(list(rownames(shown), shown$verdict, shown$cause, pvalues), as_utf8)
+  columns <- lapply(Filter(function(column) any(nzchar(column)), columns), format)
+  starts <- sprintf("  %s  ", do.call(paste, c(columns, sep = "  ")))
   c(
     unlist(Map(hanging_lines, starts, shown$reason), use.names = FALSE),
     if (length(rows) > most) paste("  and", length(rows) - most, "more in $table")

@@ -1,7 +1,7 @@
 # Finding dodpy, and the one call into it.
 
 # It equals PROTOCOL in dodpy/_r/__init__.py.
-protocol <- 2L
+protocol <- 3L
 environment_name <- "r-dodpy"
 session <- new.env(parent = emptyenv())
 

@@ -1,12 +1,13 @@
 # The request for a test.
 
 # `labels` and `keys` are lists of what as_columns() gives, and `options` are all the others.
-detect_request <- function(input, labels, keys, options, min_cells, sheet, assay, layer) {
+# `trusted` is the input of a separate reference.
+detect_request <- function(input, labels, keys, options, min_cells, trusted) {
   if (length(keys) == 0 && !is.null(min_cells)) {
     fail("min_cells needs sample_key, each cell's sample.")
   }
   reference <- options[["reference"]]
-  separate <- !is.null(reference) && (!is.atomic(reference) || !is.null(dim(reference)))
+  separate <- !is.null(trusted)
   column <- if (is_string(reference)) names(table_columns(reference, "reference", input))
   options <- Map(option_request, options, names(options), MoreArgs = list(input, separate))
 
@@ -19,7 +20,6 @@ detect_request <- function(input, labels, keys, options, min_cells, sheet, assay
 
   containers <- list()
   if (separate) {
-    trusted <- reference_input(reference, input, sheet, assay, layer, length(keys) > 0)
     containers$reference <- matrix_request(trusted, obs_request(trusted, wanted))
   }
   list(
@@ -57,7 +57,11 @@ reference_mask <- function(mask, input) {
 }
 
 # A bare reference lies so that its genes are those of x, and takes its labels from the same sheet.
+# NULL if there is none, or if it only marks samples of x.
 reference_input <- function(reference, input, sheet, assay, layer, cells) {
+  if (is.null(reference) || (is.atomic(reference) && is.null(dim(reference)))) {
+    return(NULL)
+  }
   has_assays <- container_kind(reference) %in% c("Seurat", with_assays)
   genes <- dimnames(input$values)[[3 - input$margin]]
   clues <- list(genes = genes, n_genes = length(input$gene_names))

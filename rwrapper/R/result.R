@@ -11,7 +11,11 @@ new_result <- function(reply, samples, group_levels, keys = NULL) {
   internal <- list(
     table = table, notes = reply$notes, method = reply$method, keys = keys,
     pca = as_r_matrix(reply$pca), pca_shares = reply$pca_shares, delta = as_r_matrix(reply$delta),
-    delta_rows = reply$delta_rows, null = reply$null, stored = reply$stored
+    delta_rows = reply$delta_rows, null = reply$null, stored = reply$stored,
+    reference_pca = as_r_matrix(reply$reference_pca),
+    contrasts = lapply(unname(reply$contrasts), function(contrast) {
+      replace(contrast, "values", list(as_r_matrix(contrast$values)))
+    })
   )
   result <- list(
     table = table,
@@ -31,7 +35,10 @@ result_table <- function(columns, samples, group_levels) {
     found <- setdiff(columns$group, "")
     levels <- union(intersect(as_utf8(group_levels), found), found)
     columns$group <- factor(columns$group, levels)
-    columns$resembles <- factor(columns$resembles, union(levels, setdiff(columns$resembles, "")))
+  }
+  if (!is.null(columns[["resembles"]])) {
+    levels <- union(levels(columns[["group"]]), setdiff(columns$resembles, ""))
+    columns$resembles <- factor(columns$resembles, levels)
   }
   as_frame(columns, samples)
 }

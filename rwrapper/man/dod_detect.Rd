@@ -11,11 +11,14 @@ dod_detect(
   ...,
   samples = NULL,
   design = NULL,
+  check = NULL,
+  reference = NULL,
   sample_key = NULL,
   cell_type_key = NULL,
   min_cells = NULL,
   method = "dod",
   alpha = NULL,
+  scatter = "auto",
   transform = "auto",
   scale = NULL,
   n_rotations = NULL,
@@ -55,6 +58,15 @@ there are none. If \code{x} has samples beyond those, they are left out with a c
 \code{a * b} cross two columns. If none of the three is given, a \code{DESeqDataSet}'s own design is
 used; \code{~ 1} turns that off.}
 
+\item{check}{Further labels to hold against the data, such as sex or donor, in the forms of
+\code{covariates}. The groups are always checked.}
+
+\item{reference}{Trusted samples, against which alone each other sample is judged. Either a
+second matrix or container, whose genes are matched by name; or, to mark samples of \code{x}, a
+logical vector or the name of such a column. A separate reference needs labels too: name
+columns that both have, or that \code{samples} has for both; or give a vector that is named by
+sample, or that has the labels of \code{x} and then those of the reference.}
+
 \item{sample_key}{For single cells, the columns by whose combinations they are summed into
 pseudobulk samples, which are then tested. Values that are not raw counts are averaged.}
 
@@ -64,22 +76,28 @@ identity.}
 
 \item{min_cells}{A pseudobulk sample of fewer cells (10) is \code{untested}.}
 
-\item{method}{\code{"dod"} or \code{"dog"}: the stepwise test, on distances or on inner products. \code{"dod1"}
+\item{method}{\code{"dod"} or \code{"dog"}: dodpy's own test, on distances or on inner products. \code{"dod1"}
 to \code{"dod3"} and \code{"dog1"} to \code{"dog3"}: Algorithms 1 to 3 of Lee and Jeon (2025).}
 
-\item{alpha}{For the stepwise test, the chance of any false outlier in a clean cohort (0.05).
-For the paper's algorithms, its own settings: 0.3, 0.05 and 0.7.}
+\item{alpha}{For \code{"dod"} and \code{"dog"}, the nominal chance of any false outlier in a cohort (0.05).
+Real studies give more, as the result's notes say. For the paper's algorithms, its own
+settings: 0.3, 0.05 and 0.7.}
+
+\item{scatter}{How much sound samples may differ in noise, as the standard deviation of their log
+noise levels. By default (\code{"auto"}) it starts from real studies and is learnt from the cohort;
+0 is the exact rotation test for normal data.}
 
 \item{transform}{\code{"counts"} and \code{"log"} filter, normalise and log raw counts and unlogged
 intensities; \code{"rank"} ranks within each sample; \code{"none"} does nothing; \code{"auto"} chooses.}
 
 \item{scale}{\code{"sd"} or \code{"mad"}, to divide each gene by it.}
 
-\item{n_rotations}{The number of random rotations. By default it suits \code{method} and \code{alpha}.}
+\item{n_rotations}{The number of random rotations, for the paper's algorithms and \code{scatter = 0}.
+By default it suits \code{method} and \code{alpha}.}
 
 \item{gap}{The factor in the gap threshold of \code{"dod1"} and \code{"dog1"} (0.1).}
 
-\item{block_size}{Run the stepwise test in random blocks of this many samples, an approximation
+\item{block_size}{Run \code{"dod"} or \code{"dog"} in random blocks of this many samples, an approximation
 that very large cohorts get by default.}
 
 \item{seed}{A whole number, which gives the same result on every run and leaves R's random
@@ -103,20 +121,30 @@ A \code{dod_result}: a plain list that survives \code{\link[=saveRDS]{saveRDS()}
 print, summarise and \link[=plot.dod_result]{plot} it.
 \itemize{
 \item \code{table}: a data.frame with a row per sample in input order, named by sample (or by position).
-It has \code{score}, \code{pvalue}, \code{outlier} (logical), \code{verdict} (a factor: \code{ok}, \code{suspect},
-\code{outlier}, \code{untested}), \code{distance_ratio} (the distance to its group over the typical one) and
-\code{reason}; and where they apply \code{group}, \code{resembles} (a group that a flagged sample is closer
-to than its own), \code{depth}, \code{n_cells} and \code{missing}. It is yours to sort or edit: plots,
-explanations and annotations do not read it.
+It is yours to sort or edit: plots, explanations and annotations do not read it.
+\itemize{
+\item \code{verdict} (a factor: \code{ok}, \code{suspect}, \code{outlier}, \code{untested}), and \code{outlier} (logical).
+\item \code{cause} (\code{label}, \code{mixture}, \code{genes}, \code{distance}, \code{duplicate}, \code{depth} or \code{missing}; empty
+for \code{ok}), and the \code{reason} in plain words.
+\item \code{score}, which ranks the samples in agreement with their verdicts and is \code{NA} for one that
+failed outright; \code{pvalue}; and for \code{"dod"} and \code{"dog"} the paper's \code{statistic}.
+\item \code{distance_ratio}, the distance to its group over the typical one.
+\item \code{weight}, a precision weight as limma's \code{weights} takes; \code{NA} where there is no score.
+\item \code{partner}, the other sample of a swap, a duplicate or a pair that disagrees.
+\item Where they apply: \code{group}; \code{resembles} (the level that it lies in or towards) and that
+level's \code{share} in a mixture; \code{depth}, \code{n_cells} and \code{missing}.
+}
 \item \code{outliers}, \code{suspects}: names. A suspect deserves a look; do not drop it for that alone.
-\item \code{params}: the settings used, with \code{seed} and the score \code{threshold}.
+\item \code{params}: the settings used, with \code{seed}, and the scores from which a sample is an outlier
+(\code{threshold}) and a suspect (\code{suspect_threshold}).
 \item \code{notes}: plain sentences on every choice made for you.
 \item \code{format_version}, and \code{internal}, from which plots, explanations and reports are made.
 }
 }
 \description{
 Tests every sample against the others of its group, and tells which are outliers, how sure that
-is, and why. For the same seed the numbers equal those of Python's \code{dodpy.detect}.
+is, and why: a wrong label, a mixture, a few genes far too high, a large distance, a duplicate,
+low depth or missing values. The numbers equal those of Python's \code{dodpy.detect}.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -24,8 +24,9 @@ of \code{counts}, the \code{flagged} rows and the \code{params}. \code{as.data.f
 names as its first column, \code{sample}.
 }
 \description{
-\code{print()} shows the flagged samples, then the cautions, which bear on how far to trust them, and
-then the other notes. \code{summary()} counts the verdicts by group. None of these needs Python.
+\code{print()} shows the flagged samples with their causes, then the cautions, which bear on how far
+to trust them, and then the other notes. \code{summary()} counts the verdicts by group. None of these
+needs Python.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -4,23 +4,31 @@
 \alias{plot.dod_result}
 \title{Plot a result}
 \usage{
-\method{plot}{dod_result}(x, which = "scores", ...)
+\method{plot}{dod_result}(x, which = "scores", ..., sample = NULL)
 }
 \arguments{
 \item{x}{What \code{\link[=dod_detect]{dod_detect()}} returns.}
 
 \item{which}{One of:
 \itemize{
-\item \code{"scores"}: each sample's score, by group, with the threshold. For the stepwise test that is
-the first step's, so a sample below it can still be flagged once others are out.
+\item \code{"scores"}: the decision. Each sample's score is shown by group; outliers lie on or above the
+dashed line, and suspects between the two lines. A sample that failed outright has no score,
+and is drawn at the top. In a result saved by dodr 0.1 the one line is that of the test's
+first step, so an outlier can lie below it. Names carry any cause other than distance.
+\item \code{"label"}: the evidence for a wrong label or a mixture. Every sample of the two levels is
+placed on the line between them, by the genes that separate them.
+\item \code{"markers"}: the first of those genes, in the same samples.
 \item \code{"pca"}: the first two principal components of the transformed data. An outlier need not
 stand out in them.
 \item \code{"heatmap"}: the distances of distances, in which an outlier is a dark cross. A large cohort
 is thinned.
-\item \code{"null"}: the scores that rotated data reach, beside the observed ones.
+\item \code{"null"}: the scores that chance alone would give, beside the observed ones.
 }}
 
 \item{...}{Passed to \code{\link[=plot]{plot()}}, such as \code{main} or \code{ylim}.}
+
+\item{sample}{For \code{"label"} and \code{"markers"}, the name or position of the sample whose finding to
+show. By default the surest.}
 }
 \value{
 \code{x}, invisibly.
@@ -32,9 +40,11 @@ Base graphics, with no need of Python or the data.
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 set.seed(1)
 x <- matrix(rnorm(20 * 500), 20, dimnames = list(paste0("s", 1:20), NULL))
-x["s7", ] <- 1.5 * x["s7", ]
+x["s7", ] <- 2 * x["s7", ]
+x[c(3, 11:20), 1:50] <- x[c(3, 11:20), 1:50] + 3
 result <- dod_detect(x, groups = rep(c("control", "treated"), each = 10))
 plot(result)
+plot(result, "label", sample = "s3")
 plot(result, "heatmap")
 \dontshow{\}) # examplesIf}
 }

@@ -26,6 +26,22 @@ example_sheet <- function() {
   )
 }
 
+# The same, where s10 is truly a control, and s01 and s02 have each other's sex, which 8 genes show.
+example_sexes <- rep(c("f", "m"), 7)
+mislabelled_values <- function() {
+  x <- example_values()
+  x[10, 201:300] <- x[10, 201:300] - 1
+  x[, 101:108] <- x[, 101:108] + 3 * (example_sexes[c(2, 1, 3:14)] == "m")
+  x
+}
+
+# What dod_read() gives for Python's simulated counts with each kind of fault.
+every_fault <- function() {
+  path <- withr::local_tempfile(fileext = ".h5ad")
+  reticulate::import_from_path("reference", test_path())$write_example(path)
+  dod_read(path)
+}
+
 detect <- function(x = example_values(), ...) {
   dod_detect(x, ..., seed = 1, n_rotations = 99)
 }
@@ -37,7 +53,7 @@ in_python <- function(name, x, ...) {
 }
 
 expect_same_numbers <- function(result, expected) {
-  for (column in c("score", "pvalue", "distance_ratio")) {
+  for (column in c("score", "pvalue", "distance_ratio", "weight")) {
     wanted <- expected$table[[column]]
     expect_equal(result$table[[column]], replace(wanted, is.nan(wanted), NA), tolerance = 1e-10)
   }

@@ -10,7 +10,6 @@ import pandas as pd
 
 import dodpy
 from dodpy._options import OPTIONS, Option
-from dodpy._prepare.matrix import Matrix
 
 
 def _frame(path: str, n: int) -> pd.DataFrame:
@@ -39,6 +38,10 @@ def cells(path: str, n: int, obs: dict, **options: object) -> dict:
     return {"table": dodpy.tl.result(adata).table.reset_index().to_dict("list")}
 
 
+def write_example(path: str) -> None:
+    dodpy.datasets.example(every_fault=True).write_h5ad(path)
+
+
 def defaults() -> dict:
     """Each function's defaults by keyword, under the name of its R function."""
     functions = {
@@ -57,22 +60,14 @@ def defaults() -> dict:
     }
 
 
-def _described(value: object) -> object:
-    if not isinstance(value, Matrix):
-        return repr(value)
-    obs = {} if value.obs is None else value.obs.to_dict("list")
-    return {"samples": value.samples.tolist(), "first": value.values[0].tolist(), "obs": obs}
-
-
 @contextlib.contextmanager
 def further_options() -> Iterator[dict]:
     """Declare options as a later dodpy might, and catch what reaches `detect` for them."""
     added = {"donor": Option(None, "", "", about="samples"), "depth": Option(None, "", "", int)}
-    added["reference"] = Option(None, "", "", about="data")
     caught: dict = {}
 
     def catch(matrix: object, **options: object) -> dodpy.Result:
-        caught.update({name: _described(options.pop(name)) for name in added if name in options})
+        caught.update({name: repr(options.pop(name)) for name in added if name in options})
         return dodpy.detect(matrix, **options)
 
     with mock.patch.dict(OPTIONS, added), mock.patch("dodpy.tl._dod.detect", catch):

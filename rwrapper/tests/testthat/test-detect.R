@@ -46,8 +46,10 @@ test_that("samples and genes without names are numbered from 1", {
 test_that("set.seed is honoured, and the seed that it led to repeats the run", {
   first <- withr::with_seed(5, dod_detect(x))
   expect_identical(withr::with_seed(5, dod_detect(x)), first)
-  expect_false(withr::with_seed(6, dod_detect(x))$params$threshold == first$params$threshold)
+  expect_false(withr::with_seed(6, dod_detect(x))$params$seed == first$params$seed)
   expect_identical(dod_detect(x, seed = first$params$seed), first)
+  rotated <- function(seed) withr::with_seed(seed, dod_detect(x, method = "dod3"))$params$threshold
+  expect_false(rotated(5) == rotated(6))
 })
 
 test_that("a given seed leaves R's random numbers alone, and may be large", {
@@ -79,7 +81,7 @@ test_that("Python's errors are R conditions with no traceback", {
   expect_s3_class(error, "dodr_error")
   expect_false(grepl("Traceback|ValueError|\\.py", conditionMessage(error)))
   expect_input_error(detect(method = "dod1"), "n_rotations does not apply")
-  expect_input_error(dod_detect(x, n_rotations = 5), "n_rotations = 5 no p-value")
+  expect_input_error(dod_detect(x, scatter = 0, n_rotations = 5), "n_rotations = 5 no p-value")
   expect_input_error(detect(x[1:2, ]), "samples")
   expect_input_error(dod_detect(x, n_rotations = 99.5), "whole number")
   expect_error(call_python("no such operation"), "KeyError", class = "dodr_python_error")

@@ -31,34 +31,6 @@ test_that("a newly declared option needs no edit in R", {
   expect_input_error(detect(dnor = donors), "no argument dnor.*donor")
 })
 
-test_that("a reference is any container, either way round, a mask or a column", {
-  skip_if_not_installed("SummarizedExperiment")
-  reached <- local_options_caught()
-  x <- example_values()
-  sheet <- cbind(example_sheet(), trusted = 1:14 > 4)
-  old <- x[c(1, 2, 13, 14), ]
-  se <- SummarizedExperiment::SummarizedExperiment(list(t(old)), colData = sheet[rownames(old), ])
-  for (reference in list(old, t(old), data.frame(gene = colnames(old), t(old)), se)) {
-    detect(x[3:12, ], samples = sheet, groups = "condition", reference = reference)
-    expect_identical(reached("reference"), list(
-      samples = rownames(old), first = unname(old[1, ]),
-      obs = list(condition = conditions[c(1, 2, 13, 14)])
-    ))
-  }
-  detect(reference = rev(setNames(sheet$trusted, rownames(x))))
-  expect_match(reached("reference"), "^array\\(\\[(False, ){4} True")
-  detect(samples = sheet, reference = "trusted")
-  expect_identical(reached("reference"), "'trusted'")
-  expect_input_error(detect(samples = sheet, reference = "old"), "no column old")
-  expect_input_error(detect(reference = 1:5), "TRUE or FALSE for each of the 14")
-  expect_input_error(detect(reference = list(1)), "With reference in the place of x")
-})
-
-test_that("further columns of the table are annotated where they are present", {
-  skip_if_not_installed("edgeR")
-  result <- detect()
-  result$internal$table[c("cause", "weight")] <- list(letters[1:14], 1:14 / 7)
-  samples <- dod_annotate(edgeR::DGEList(t(example_counts()))[, 14:1], result)$samples
-  expect_identical(samples$dod_cause, letters[14:1])
-  expect_identical(samples$dod_weight, 14:1 / 7)
+test_that("what only an AnnData has is refused", {
+  expect_input_error(detect(use_raw = TRUE), "no argument use_raw")
 })

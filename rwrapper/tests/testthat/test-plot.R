@@ -36,3 +36,51 @@ test_that("the margins are left as they were", {
 test_that("labels that would overlap are stacked", {
   expect_identical(stack_labels(c(0, 1, 0, 9), c(0, 0, 0, 0), rep(1, 4), 2), c(0, 2, 4, 0))
 })
+
+test_that("the marks agree with both lines, also for a sample that failed outright", {
+  data <- every_fault()
+  for (scatter in list("auto", 0)) {
+    result <- detect(data, "condition", scatter = scatter)
+    axis <- score_axis(result)
+    band <- findInterval(axis$samples, rev(axis$place(axis$lines)))
+    expect_identical(verdicts[band + 1], as.character(result$table$verdict))
+    expect_setequal(band, 0:2)
+    expect_true(all(axis$samples < axis$limits[2]))
+  }
+  shown <- c("outlier line", "suspect line", "failed", "control_11 \\(missing\\)", "treated_07")
+  expect_true(all(shown %in% drawn(result)))
+  expect_false("10" %in% drawn(result, ylim = c(0, 4)))
+})
+
+test_that("a wrong label is shown between its two levels, with their genes", {
+  result <- detect(mislabelled_values(), conditions, check = list(sex = example_sexes))
+  expect_true(all(c("s10", "group: control") %in% drawn(result, "label", sample = "s10")))
+  by_sex <- drawn(result, "label", sample = 1)
+  expect_true(all(c("s01", "s02", "sex: f", "sex: m") %in% by_sex))
+  expect_false(any(c("s03", "s10") %in% by_sex))
+  contrast <- contrast_of(result, "s01")
+  expect_identical(contrast$levels[1 + contrast$second], example_sexes)
+  expect_identical(contrast$levels[1 + round(contrast$positions)], example_sexes[c(2, 1, 3:14)])
+  expect_length(intersect(drawn(result, "markers", sample = "s01"), paste0("g", 101:108)), 6)
+  expect_input_error(plot(result, "label", sample = "s05"), "These samples have one: .*s10")
+  expect_input_error(plot(result, sample = "s10"), "sample goes with")
+  expect_input_error(plot(detect(), "label"), "no finding of a wrong label")
+})
+
+test_that("a separate reference is drawn beside the samples", {
+  x <- mislabelled_values()
+  new <- c(5, 10)
+  result <- detect(x[new, ], "condition", samples = example_sheet(), reference = x[-c(3, new), ])
+  for (which in c("scores", "pca", "heatmap", "null", "label", "markers")) {
+    expect_true("s10" %in% sub(" .*", "", drawn(result, which)))
+  }
+  expect_true("Open circles: the reference" %in% drawn(result, "pca"))
+  expect_length(contrast_of(result, "s10")$positions, 13)
+})
+
+test_that("the line of format 1 keeps its old meaning", {
+  old <- readRDS(test_path("result-format-1.rds"))
+  expect_true("first-step threshold" %in% drawn(old))
+  expect_identical(score_axis(as_result(old))$samples, old$table$score)
+  expect_input_error(plot(old, "label"), "Run dod_detect\\(\\) again")
+})
