@@ -125,7 +125,8 @@ def _calls(result: Result) -> str:
         suspects = f", and others with p ≤ {_FIRST_SUSPECT_LEVEL} suspects"
         return f"{outliers}{suspects * (alpha < _FIRST_SUSPECT_LEVEL)}."
     checks = []
-    if labels := [*params["groups"], *params["check"]]:
+    types = ["cell type"] * (parts_of(params) == "cell types")
+    if labels := [*params["groups"], *params["check"], *types]:
         checks.append(f"wrong labels ({', '.join(dict.fromkeys(labels))})")
     if params["n_genes"] >= tuning.LEAST_FOR_GENES:
         checks.append("a few genes that are far too high")
