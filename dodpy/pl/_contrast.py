@@ -9,7 +9,17 @@ from .._result.diagnostics import Contrast
 from .._result.display import units_of
 from ._measures import with_partner
 from ._names import short_names
-from ._style import COLOURS, GREY, GROUP_COLOURS, LITERAL, SMALL, jitter, mark, room_above
+from ._style import (
+    COLOURS,
+    GREY,
+    GROUP_COLOURS,
+    LITERAL,
+    REFERENCE_GREY,
+    SMALL,
+    jitter,
+    mark,
+    room_above,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,6 +51,11 @@ def draw_contrast(ax: "Axes", result: "Result", row: int, contrast: Contrast) ->
     nowhere = np.array([np.nan])
     for level, colour in zip(levels, GROUP_COLOURS, strict=False):
         mark(ax, nowhere, nowhere, "ok", color=colour, label=f"labelled {level}")
+    # Where two pairs are crossed, no sound sample shows where a level lies, and the genes that
+    # follow the labels would seem to confirm them.
+    if np.isin(contrast.rows, contrast.about).all():
+        _draw_crossed(ax, result, np.asarray(contrast.rows), colours)
+        return
     offsets = 0.5 * jitter(contrast.positions)
     offsets[chosen] = 0
     places = np.arange(values.shape[1])
@@ -60,3 +75,17 @@ def draw_contrast(ax: "Axes", result: "Result", row: int, contrast: Contrast) ->
     label = f"position between the levels of {short_names(pd.Index([contrast.column]), 30)[0]}"
     line.set_xlabel(label, **LITERAL).set_fontsize(SMALL + 1)
     name_some(line, names, chosen, points, radius=6)
+
+
+def _draw_crossed(ax: "Axes", result: "Result", rows: np.ndarray, colours: np.ndarray) -> None:
+    """The samples in the PCA, where each lies beside one of the other label."""
+    from ._labels import name_some
+
+    points = result._diagnostics.pca
+    x, y = np.delete(points, rows, axis=0).T
+    mark(ax, x, y, "ok", color=REFERENCE_GREY, label="other samples")
+    mark(ax, points[rows, 0], points[rows, 1], "suspect", color=colours, label=None, s=60)
+    ax.margins(0.15)
+    ax.set(xlabel="PC1", ylabel="PC2")
+    placed = rows[np.isfinite(points[rows, 0])]
+    name_some(ax, short_names(result._table.index)[placed], placed, points, radius=6)

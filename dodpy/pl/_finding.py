@@ -63,12 +63,11 @@ def finding(
     row, ax = _row_of(result, sample), axes(ax, finding_size(result, sample))
     facts, cause = result._table.iloc[row], _cause(result, row)
     title = f"{shorten(sample, 30)} ({': '.join(filter(None, [facts['verdict'], cause]))})"
-    kind, contrast = _evidence(result, row)
-    if contrast is not None:
+    if (contrast := _contrast_of(result, row)) is not None:
         draw_contrast(ax, result, row, contrast)
-    elif (measure := measure_of(result, kind, row)) is None:
+    elif (measure := measure_of(result, cause, row)) is None:
         return blank(ax, title, facts["reason"] or "It has no distance to show.")
-    elif _has_genes(kind) and len(genes := result.explain(sample, n_genes=_GENES)):
+    elif _has_genes(cause) and len(genes := result.explain(sample, n_genes=_GENES)):
         draw_genes(ax, result, genes)
         draw_measure(
             room_above(ax), result, row, measure, np.zeros(len(result._table), np.intp), [""]
@@ -82,23 +81,17 @@ def finding(
 def finding_size(result: "Result", sample: Any) -> tuple[float, float]:
     """The size of a figure that suits the sample's finding."""
     row = _row_of(result, sample)
-    if _has_genes(_evidence(result, row)[0]):
+    if _has_genes(_cause(result, row)):
         return _WIDTH, _TWO_PANELS
     return _WIDTH, _FRAME + _STRIP * max(len(strips_of(result, row)[1]), 2)
 
 
-def _evidence(result: "Result", row: int) -> tuple[str, Contrast | None]:
-    """The cause whose picture the sample gets, and its line between two levels if it has one."""
-    if (cause := _cause(result, row)) not in ("label", "mixture"):
-        return cause, None
+def _contrast_of(result: "Result", row: int) -> Contrast | None:
+    if _cause(result, row) not in ("label", "mixture"):
+        return None
     # A sample can be misplaced both among the groups and among the cell types.
-    level = result._table["resembles"].iloc[row]
-    for contrast in result._diagnostics.contrasts:
-        if row in contrast.about and level in contrast.levels:
-            # Where two pairs are crossed, no sound sample is left to show where a level lies.
-            crossed = np.isin(contrast.rows, contrast.about).all()
-            return ("distance", None) if crossed else (cause, contrast)
-    return cause, None
+    level, contrasts = result._table["resembles"].iloc[row], result._diagnostics.contrasts
+    return next((c for c in contrasts if row in c.about and level in c.levels), None)
 
 
 def _has_genes(cause: str) -> bool:

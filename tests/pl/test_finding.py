@@ -38,14 +38,14 @@ def test_a_mixture_lies_between(faults):
     assert 0.25 < named(drawn(faults, "control_06").child_axes[0])["control_06"] < 0.7
 
 
-def test_crossed_pairs_show_their_distances_since_no_level_is_left_to_draw():
+def test_crossed_pairs_are_shown_in_the_pca_since_no_level_is_left_to_draw():
     generator = np.random.default_rng(0)
     values = np.repeat(generator.normal(size=(6, 500)), 2, axis=0)
     values += 0.2 * generator.normal(size=values.shape)
     result = dodpy.detect(values, groups=list("ababccddeeff"))
     ax = drawn(result, 0)
     assert result.table["cause"].iloc[0] == "label" and not ax.child_axes
-    assert len(named(ax)) == 2 and min(named(ax).values()) > 2
+    assert named(ax) == {str(row): result._diagnostics.pca[row, 0] for row in range(4)}
 
 
 def test_a_checked_label_shows_its_own_levels_and_genes():
