@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+OLDEST := $(VENV)/oldest
 
-.PHONY: demo test test-python test-r lint system bench clean
+.PHONY: demo test test-python test-r test-oldest lint system bench clean
 
 demo: $(VENV)/.core
 	$(BIN)/dodpy demo
@@ -29,6 +30,11 @@ test-r: $(VENV)/.dev system
 		[ "$$CI" != true ]; \
 	fi
 
+# The Python tests, with each lower bound of pyproject.toml taken as the exact version. Such old
+# versions have no wheels for a recent Python: pass PYTHON=python3.10, or 3.11.
+test-oldest: $(OLDEST)/.dev
+	$(OLDEST)/bin/pytest
+
 system:
 	@bash .ci/system-packages
 
@@ -45,6 +51,14 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet -e '.[dev]'
 	touch $@ $(VENV)/.core
+
+$(OLDEST)/.dev: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	grep -oE '"[a-z][^" ]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' \
+		> $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/pip install --quiet --only-binary numpy,scipy,pandas,h5py,pyarrow \
+		--constraint $(OLDEST)/constraints.txt -e '.[dev]'
+	touch $@
 
 clean:
 	rm -rf $(VENV) build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis

@@ -14,6 +14,7 @@ SUITES = {
     "studies": "the default and other people's rules on real studies (needs --data)",
     "fit": "the default's constants, with each real study left out in turn (needs --data)",
     "faults": "swapped sex, duplicates, depth, cells and references in real data (needs --data)",
+    "weights": "weight against limma's arrayWeights, and in use (needs --data, limma and edgeR)",
     "real": "yeast, lymphoma and faces (needs --data)",
     "large": "cost and power from 500 to 5,000 samples",
     "reading": "a large TSV, against pandas",
@@ -22,7 +23,7 @@ SUITES = {
     "against_r": "speed against R implementations (needs R and rpy2)",
     "r_wrapper": "the time that the R package adds (needs dodr installed)",
 }
-_ON_REAL_DATA = ("studies", "fit", "faults", "real")
+_ON_REAL_DATA = ("studies", "fit", "faults", "weights", "real")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,10 @@ def run(args: argparse.Namespace) -> int:
     for name in suites:
         print(f"Measuring {SUITES[name]}...", file=sys.stderr)
         options = {"data": args.data} if name in _ON_REAL_DATA else {}
-        table = import_module(f"dodpy.bench.{name}").run(quick=args.quick, **options)
-        text = table.to_string(index=False, na_rep="", float_format="{:.3f}".format)
+        found = import_module(f"dodpy.bench.{name}").run(quick=args.quick, **options)
+        text = "\n\n".join(
+            table.to_string(index=False, na_rep="", float_format="{:.3f}".format)
+            for table in (found if isinstance(found, list) else [found])
+        )
         show(f"\n{name}\n{text}\n")
     return 0
