@@ -4,22 +4,24 @@ VENV := .venv
 BIN := $(VENV)/bin
 OLDEST := $(VENV)/oldest
 
-.PHONY: demo test test-python test-r test-oldest lint system bench clean
+.PHONY: demo docs test test-python test-r test-oldest lint system rpy2 bench clean
 
 demo: $(VENV)/.core
 	$(BIN)/dodpy demo
 
-test: lint test-python test-r
+test: lint test-python test-r docs
+
+# Every page is read afresh, so that a warning stays an error until it is mended.
+docs: $(VENV)/.docs rpy2
+	$(BIN)/sphinx-build --fresh-env --fail-on-warning --keep-going --quiet docs build/docs
+	@echo 'The manual is in build/docs/index.html.'
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-python: $(VENV)/.dev system
-	@if command -v R >/dev/null && ! $(BIN)/python -c 'import rpy2' 2>/dev/null; then \
-		$(BIN)/pip install --quiet -e '.[r]' || echo 'rpy2 did not install: its tests will be SKIPPED.'; \
-	fi
+test-python: $(VENV)/.dev rpy2
 	$(BIN)/pytest
 
 test-r: $(VENV)/.dev system
@@ -38,6 +40,11 @@ test-oldest: $(OLDEST)/.dev
 system:
 	@bash .ci/system-packages
 
+rpy2: system | $(BIN)/python
+	@if command -v R >/dev/null && ! $(BIN)/python -c 'import rpy2' 2>/dev/null; then \
+		$(BIN)/pip install --quiet -e '.[r]' || echo 'rpy2 did not install: what needs it is SKIPPED.'; \
+	fi
+
 bench: $(VENV)/.core
 	$(BIN)/dodpy bench
 
@@ -47,6 +54,10 @@ $(BIN)/python:
 $(VENV)/.core: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet -e .
 	touch $@
+
+$(VENV)/.docs: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e '.[docs]'
+	touch $@ $(VENV)/.core
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet -e '.[dev]'
@@ -61,4 +72,4 @@ $(OLDEST)/.dev: pyproject.toml
 	touch $@
 
 clean:
-	rm -rf $(VENV) build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis
+	rm -rf $(VENV) build dist docs/generated .mypy_cache .ruff_cache .pytest_cache .hypothesis

@@ -1,4 +1,4 @@
-"""The vignettes and benchmarks run, and the docs' links resolve."""
+"""The benchmarks run, and the docs are whole. `make docs` runs the vignettes."""
 
 import os
 import re
@@ -9,25 +9,16 @@ from pathlib import Path
 
 import pytest
 
+import dodpy
 from dodpy._cli import main
 
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize(
-    ("name", "shown"),
-    [
-        ("bulk_rnaseq", "The same samples: True"),
-        ("scanpy_pseudobulk", "donor04 / monocyte  outlier"),
-    ],
-)
-def test_vignette(name, shown, tmp_path):
-    # tests/compare runs the vignette that needs rpy2, and .ci/r-checks the one in R.
-    script = ROOT / "vignettes" / f"{name}.py"
-    run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    assert shown in run.stdout
-    assert not list(tmp_path.iterdir())
+def test_there_is_one_version():
+    for name in "rwrapper/DESCRIPTION", "CITATION.cff":
+        stated = re.findall(r"^[Vv]ersion: (.*)", (ROOT / name).read_text(), re.MULTILINE)
+        assert stated == [dodpy.__version__], name
 
 
 @pytest.mark.parametrize(
@@ -62,6 +53,19 @@ def test_links(page):
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
             slugs = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
             assert anchor in slugs
+
+
+def test_the_readme_lists_every_page_and_vignette():
+    linked = set(re.findall(r"\]\(([^)#]*)", (ROOT / "README.md").read_text()))
+    pages = [*ROOT.glob("docs/*.md"), *ROOT.glob("vignettes/*.py"), *ROOT.glob("vignettes/*.Rmd")]
+    # These have their content on the site only.
+    written = [page for page in pages if not re.fullmatch("index|.*-reference", page.stem)]
+    assert {page.relative_to(ROOT).as_posix() for page in written} <= linked
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs" / "python-reference.md").read_text()
+    assert set(re.findall(r"\.\. auto\w+:: (?:dodpy\.)?(\w+)", page)) == set(dodpy.__all__)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

@@ -20,8 +20,7 @@ print("The true outliers:", *truth.index[truth])
 try:
     dodpy.compare(X, methods=["r:pcahubert"])
 except RUnavailableError as missing:
-    print(f"SKIPPED: this vignette needs R. {missing}")
-    sys.exit(0)
+    sys.exit(f"It needs R, rrcov and rpy2. {missing}")
 
 # %% [markdown]
 # ## The same answer, sooner
@@ -32,15 +31,16 @@ except RUnavailableError as missing:
 
 # %%
 table = dodpy.compare(X, methods=["dod1", "r:dod1", "dod3", "r:dod3"])
-print(table[table.any(axis=1)])
+table[table.any(axis=1)]
 
+# %%
 seconds = table.attrs["seconds"]
 print(f"Algorithm 3: {seconds['dod3']:.3f} s in dodpy, {seconds['r:dod3']:.1f} s in literal R")
 
 # %% [markdown]
 # The literal version rotates the whole matrix and measures all its distances again, 300 times.
 # dodpy reads the genes once, and a rotation then costs the same however many there are, so its lead
-# grows with the number of genes. `dodpy.bench.against_r.run()` times both at full size.
+# grows with the number of genes. `dodpy bench against_r` times both at full size.
 #
 # ## Who is right?
 #
@@ -56,24 +56,27 @@ for seed in range(10):
     found.append(dodpy.compare(spoiled, methods=methods)[truth].sum())
     false_alarms.append(dodpy.compare(clean, methods=methods).any())
 
-print(
-    pd.DataFrame(
-        {
-            "outliers found, of 20": sum(found),
-            "clean data sets with a false alarm, of 10": sum(false_alarms),
-        }
-    )
+tally = pd.DataFrame(
+    {"outliers found, of 20": sum(found), "false alarms, of 10": sum(false_alarms)}
 )
+tally
 
 # %% [markdown]
-# Outliers this plain are easy to find; the methods part ways on clean data. dodpy's default aims at
-# a false alarm in one clean data set of twenty. The others judge each sample by itself, so the more
+# Outliers this plain are easy to find; the methods part ways on clean data. dodpy's default limits
+# the chance of any false alarm in a data set, and expects samples to scatter as real ones do, so on
+# normal data it is stricter than it need be. The others judge each sample by itself, so the more
 # samples there are, the surer it is that one is flagged.
 #
-# Ten data sets give only a rough count, and real data are not normal. To try your own:
+# Ten data sets give only a rough count, and real data are not normal.
+# [Error rates](../docs/error-rates.md) has the contest on real studies, and `dodpy reproduce` runs
+# [the paper's own](../docs/reproducing.md). To try your data:
 #
-# ```
+# ```sh
 # dodpy compare counts.tsv --samples sheet.tsv --group condition --methods dod r:pcahubert aqm zk
 # ```
-#
-# `dodpy reproduce` runs the paper's own comparison, with 1,000 replicates.
+
+# %% tags=["remove-cell"]
+# The text above holds.
+assert table["dod1"].equals(table["r:dod1"])
+assert tally.iloc[:, 0].min() >= 16
+assert tally.iloc[0, 1] <= 1 < tally.iloc[1:, 1].max()

@@ -1,19 +1,17 @@
 # %% [markdown]
-# # Bulk RNA-seq QC from a count file
+# # Bulk RNA-seq from a count file
 #
-# From a table of raw counts and a sample sheet to verdicts, their reasons, a report, and a matrix
-# for the analysis that follows.
+# From a table of raw counts and a sample sheet to verdicts, their reasons, a matrix for the
+# analysis that follows, and a paragraph for the paper.
 #
-# The counts are simulated, so the truth is known. First they are written as a pipeline would leave
-# them: genes in rows, samples in columns, and a sheet in some other order.
+# The counts are simulated, so the truth is known. First they are written to a scratch folder as a
+# pipeline would leave them: genes in rows, samples in columns, and a sheet in some other order.
 
 # %%
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
-
-from matplotlib import pyplot
 
 import dodpy
 
@@ -26,67 +24,86 @@ sheet = simulated.obs[["condition", "batch"]].sort_values("batch")
 sheet.to_csv(folder / "samples.tsv", sep="\t", index_label="sample")
 
 # %% [markdown]
-# ## Read and test
+# ## Is a sample bad?
 #
 # `read` works out which way the table lies and matches the sheet by name. Give `detect` the raw
-# counts: it filters, normalises and logs them itself. Give it the design too, so that each sample
+# counts, which it filters, normalises and logs itself. Give it the design too, so that each sample
 # is compared with its own replicates. The notes tell every choice that was made.
 
 # %%
 adata = dodpy.read(folder / "counts.tsv", samples=folder / "samples.tsv")
-result = dodpy.detect(adata, groups="condition", covariates="batch")
-print(result)
+result = dodpy.detect(adata, design="~ batch + condition")
+result
 
 # %% [markdown]
-# The p-values are already corrected for the number of samples. Beside the truth, and with the
-# shallowest library added, which is sound: low depth alone does not make an outlier.
+# Three samples are outliers, and their p-values already allow for testing 24. The first plot shows
+# the decision: a sample above the upper line is an outlier, and one between the lines a suspect.
+
+# %%
+ax = dodpy.pl.scores(result)
+
+# %% [markdown]
+# The outliers are the three planted faults, and each has the `cause` that fits it. The suspect is a
+# sound library that is merely shallow.
 
 # %%
 table = result.table.join(simulated.obs["fault"])
-shown = (table["verdict"] != "ok") | (table["depth"] == table["depth"].min())
-print(table.loc[shown, ["fault", "verdict", "pvalue", "distance_ratio", "resembles", "depth"]])
+table.query("verdict != 'ok' or fault != 'none'")[["fault", "verdict", "cause", "weight"]]
 
 # %% [markdown]
-# ## Look
+# ## Why?
 #
-# In the PCA, `control_04` sits among the treated samples. The degraded `treated_07` is easy to
-# miss there, but makes a dark cross in the heatmap.
+# `pl.finding` draws the picture that fits the cause. `control_04` is a good library with the wrong
+# label: on the genes that separate the conditions, it lies among the treated samples.
 
 # %%
-dodpy.pl.overview(result).savefig(folder / "overview.png")
+ax = dodpy.pl.finding(result, "control_04")
 
 # %% [markdown]
-# ## Ask why
-#
-# Contamination adds reads from a few foreign genes: all go up, and they make up much of the
-# distance. Degradation moves many genes a little.
+# In `control_09` a few genes are far too high, as another tissue or organism makes them. With real
+# data their names tell which: haemoglobins for blood, or actins and myosins for muscle.
 
 # %%
-figure, axes = pyplot.subplots(1, 2, figsize=(10, 4), layout="constrained")
-for sample, ax in zip(["control_09", "treated_07"], axes, strict=True):
-    dodpy.pl.genes(result, sample, ax=ax)
-    share = result.explain(sample, n_genes=50)["share"].sum()
-    print(f"{sample}: its top 50 genes make up {share:.0%} of its squared distance")
-figure.savefig(folder / "genes.png")
-
-# %% [markdown]
-# ## Decide, and hand on
-#
-# An outlier is a question for the lab's records. A swapped label can be corrected if they confirm
-# it; a contaminated or degraded library is usually left out. A suspect deserves a look, and no
-# more. An `ok` is not proof of quality, so keep your other checks.
-#
-# The report is one file for whoever has to decide, and ends with a paragraph for the methods.
+ax = dodpy.pl.finding(result, "control_09")
 
 # %%
-result.report(folder / "qc.html")
-kept = adata[~result.table["outlier"].to_numpy()]
-print(f"{kept.n_obs} of {adata.n_obs} samples are kept")
+result.explain("control_09", n_genes=5)
 
 # %% [markdown]
-# ## The same in one command
+# `treated_07` is degraded. Many genes have moved a little, so no few of them account for it.
+
+# %%
+ax = dodpy.pl.finding(result, "treated_07")
+
+# %%
+shares = {name: result.explain(name, n_genes=50)["share"].sum() for name in result.outliers}
+for name in "control_09", "treated_07":
+    print(f"{name}: its top 50 genes make up {shares[name]:.0%} of its squared distance")
+
+# %% [markdown]
+# ## What do I do?
 #
-# `python -m dodpy` is the `dodpy` command. `kept.tsv` holds the raw counts without the outliers,
+# | Sample | Cause | What to do |
+# |---|---|---|
+# | `control_04` | `label` | Check the lab's records. Relabel it if they agree, and else drop it |
+# | `control_09` | `genes` | Drop it: a weight does not mend a bias |
+# | `treated_07` | `distance` | Drop it, or keep it with its `weight` |
+# | `treated_03` | `depth` | Keep it: models of counts allow for depth |
+#
+# Suppose that the records confirm the wrong label. Correct it, drop the other two, and test again
+# to see that the new label fits.
+
+# %%
+mended = adata[~adata.obs_names.isin(["control_09", "treated_07"])].copy()
+mended.obs.loc["control_04", "condition"] = "treated"
+again = dodpy.detect(mended, design="~ batch + condition")
+print(f"{len(again.outliers)} outliers; control_04 is", again.table.loc["control_04", "verdict"])
+
+# %% [markdown]
+# Do not go on testing and dropping until nothing is left to flag: the error rate is that of one
+# run. A suspect deserves a look and no more, and an `ok` is no proof of quality.
+#
+# A pipeline can drop all the outliers in one command. `kept.tsv` holds the raw counts without them,
 # genes in rows as they came, ready for DESeq2 or edgeR.
 
 # %%
@@ -94,8 +111,38 @@ command = (
     "dodpy detect counts.tsv --samples samples.tsv --group condition --covariate batch "
     "-o qc.tsv --without-outliers kept.tsv"
 )
-subprocess.run([sys.executable, "-m", *command.split()], cwd=folder, check=True)
-print("The same samples:", dodpy.read(folder / "kept.tsv").obs_names.equals(kept.obs_names))
+subprocess.run(
+    [sys.executable, "-m", *command.split()], cwd=folder, check=True, capture_output=True
+)
+kept = dodpy.read(folder / "kept.tsv")
+print(f"{kept.n_obs} of {adata.n_obs} samples are kept")
+
+# %% [markdown]
+# ## What do I write in the methods?
+#
+# The report is one HTML file for whoever has to decide. It ends with a paragraph on this very run.
 
 # %%
+result.report(folder / "qc.html")
+
+# %% tags=["remove-input"]
+# Only to show that paragraph here.
+import re  # noqa: E402
+
+from IPython.display import HTML  # noqa: E402
+
+page = (folder / "qc.html").read_text(encoding="utf-8")
+HTML(re.search(r'id="methods".*?(<blockquote.*?</blockquote>)', page, re.DOTALL)[1])
+
+# %% [markdown]
+# Add what you did about each sample, and whether your conclusions change with it.
+
+# %% tags=["remove-cell"]
+# The text above holds.
+causes = {"control_04": "label", "control_09": "genes", "treated_07": "distance"}
+assert result.table.query("outlier")["cause"].to_dict() == causes
+assert result.table.loc[result.suspects, "cause"].to_dict() == {"treated_03": "depth"}
+assert shares["control_09"] > 3 * shares["treated_07"]
+assert not again.outliers and again.table.loc["control_04", "verdict"] == "ok"
+assert set(adata.obs_names) - set(kept.obs_names) == set(causes)
 scratch.cleanup()

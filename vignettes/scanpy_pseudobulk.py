@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Scanpy with pseudobulk
+# # Single cells with Scanpy
 #
 # In a single-cell study the replicates are donors, not cells. This finds the donor that does not
 # belong, and the cell type in which that shows.
@@ -41,9 +41,7 @@ adata = anndata.AnnData(
 )
 
 # %% [markdown]
-# ## The usual steps
-#
-# Keep the raw counts in a layer. Sums of counts are what the test handles best.
+# Keep the raw counts in a layer before the usual steps. Sums of counts suit the test best.
 
 # %%
 adata.layers["counts"] = adata.X.copy()
@@ -52,20 +50,20 @@ sc.pp.log1p(adata)
 sc.pp.pca(adata, n_comps=10)
 
 # %% [markdown]
-# ## Test the donors
+# ## Is a sample bad?
 #
 # `sample_key` sums each donor's cells. `donor11` is far noisier than the rest, but no more than its
-# 45 cells explain.
+# 45 cells explain, so it is `ok`. Its `distance_ratio` has that noise taken out.
 
 # %%
 dodpy.tl.dod(adata, sample_key="donor", groupby="condition", layer="counts")
-print(adata.uns["dod"]["table"][["verdict", "pvalue", "distance_ratio", "n_cells"]])
+whole = dodpy.tl.result(adata)
+whole.table[["verdict", "cause", "pvalue", "distance_ratio", "n_cells"]].round(3)
 
 # %% [markdown]
-# ## Within each cell type
-#
-# A change in one type is diluted in a whole donor, and a donor can stand out merely for its mix of
-# types. `cell_type_key` avoids both, and the error rate still holds for the study as a whole.
+# `donor04` stands out, but a whole donor can do so merely for its mix of cell types. With
+# `cell_type_key` each type is tested on its own, and the error rate still holds for the study as a
+# whole. Only its monocytes are at fault.
 
 # %%
 dodpy.tl.dod(
@@ -77,22 +75,59 @@ dodpy.tl.dod(
     key_added="by_type",
 )
 result = dodpy.tl.result(adata, key="by_type")
-print(result)
-print(result.explain("donor04 / monocyte", n_genes=5))
+result
 
 # %% [markdown]
-# ## Plot, save, filter
+# ## Why?
 #
-# Every cell has its sample's verdict, so Scanpy can colour by it. The results are saved with the
-# AnnData, and plots and the report work from the file.
+# They lie far from the other donors' monocytes, because the stress genes are up. `dodpy.pl` draws
+# from the annotated AnnData as it does from a `Result`.
+
+# %%
+ax = dodpy.pl.finding(adata, "donor04 / monocyte", key="by_type")
+
+# %%
+genes = result.explain("donor04 / monocyte", n_genes=5)
+genes
+
+# %% [markdown]
+# Every cell has its sample's verdict, so Scanpy can colour by it. The three clusters are the cell
+# types. One by one, the flagged cells look like any other monocytes.
+
+# %%
+sc.pl.pca(adata, color="by_type_verdict", groups=["outlier"])
+
+# %% [markdown]
+# ## What do I do?
+#
+# Stress in one donor's cells may come from their handling, or be that donor's biology. If it is the
+# handling, leave out those cells and keep the donor's other types.
+
+# %%
+kept = adata[~adata.obs["by_type_outlier"]]
+print(f"{kept.n_obs} of {adata.n_obs} cells are kept")
+
+# %% [markdown]
+# The result is saved with the AnnData, so the plots and the report work later from the file.
 
 # %%
 with tempfile.TemporaryDirectory() as scratch:
-    folder = Path(scratch)
-    sc.pl.pca(adata, color="by_type_verdict", return_fig=True).savefig(folder / "cells.png")
-    adata.write_h5ad(folder / "cells.h5ad")
-    again = anndata.read_h5ad(folder / "cells.h5ad")
-    dodpy.pl.scores(again, key="by_type").figure.savefig(folder / "scores.png")
+    adata.write_h5ad(Path(scratch, "cells.h5ad"))
+    saved = dodpy.tl.result(anndata.read_h5ad(Path(scratch, "cells.h5ad")), key="by_type")
+    saved.report(Path(scratch, "qc.html"))
+saved.outliers
 
-kept = adata[~adata.obs["by_type_outlier"]]
-print(f"{kept.n_obs} of {adata.n_obs} cells are kept")
+# %% [markdown]
+# ## What do I write in the methods?
+#
+# That report ends with a full paragraph. In short:
+#
+# > Counts were summed by donor and cell type, and the sums were screened with dodpy within each
+# > cell type and condition, at a nominal family-wise error rate of 0.05 over all types. One of 36
+# > (the monocytes of donor04) was an outlier, and its cells were left out.
+
+# %% tags=["remove-cell"]
+# The text above holds.
+assert whole.outliers == ["donor04"] and whole.table.loc["donor11", "verdict"] == "ok"
+assert saved.outliers == ["donor04 / monocyte"] and len(saved.table) == 36
+assert genes.index.str.startswith("stress").all() and (genes["direction"] == "up").all()
