@@ -64,6 +64,28 @@ def tpm(rng: np.random.Generator, *, outlier: bool = False) -> Case:
     return Case(1e6 * rates / rates.sum(axis=1, keepdims=True), case.truth)
 
 
+def logged(kind: str, rng: np.random.Generator) -> Case:
+    """Clean counts, 12 x 5,000 with dispersion 0.04 and log-normal depths, as people log them."""
+    means = np.outer(rng.lognormal(0, 0.4, 12), rng.lognormal(4, 1.8, 5000))
+    reads = rng.negative_binomial(25, 25 / (25 + means))
+    depths = reads.sum(axis=1, keepdims=True)
+    values = {
+        "log-CPM": np.log2(1e6 * reads / depths + 1),
+        "voom": np.log2(1e6 * (reads + 0.5) / (depths + 1)),
+        # The transform that stabilises this dispersion's variance, on DESeq2's scale.
+        "vst": np.log2(25 / 4)
+        + 2 / np.log(2) * np.arcsinh(np.sqrt(reads / depths * depths.mean() / 25)),
+    }
+    return Case(values[kind], np.zeros(12, dtype=bool))
+
+
+def barely_apart(size: int, shift: float, rng: np.random.Generator) -> Case:
+    """Two clean groups that ten of 1,000 genes only just separate: the label check's worst case."""
+    groups, values = np.repeat([0, 1], size), rng.standard_normal((2 * size, 1000))
+    values[:, :10] += shift * groups[:, None]
+    return Case(values, np.zeros(2 * size, dtype=bool), groups)
+
+
 def swapped(size: int, rng: np.random.Generator) -> Case:
     """Two groups 1.5 sd apart in each gene, with one sample of each labelled as the other."""
     groups, truth = np.repeat([0, 1], size), np.isin(np.arange(2 * size), [0, size])
@@ -135,6 +157,9 @@ CLEAN_IN_PRACTICE: dict[str, Scenario] = {
     "counts, depths 30-fold": partial(counts, fold=30),
     "counts, one at 3% depth": partial(counts, weak=0.03),
     "TPM, depths 3-fold": tpm,
+    **{kind: partial(logged, kind) for kind in ("log-CPM", "voom", "vst")},
+    "barely apart, 10+10": partial(barely_apart, 10, 2),
+    "barely apart, 60+60": partial(barely_apart, 60, 1.3),
     "missing values, AR": partial(gappy, CLEAN["AR"]),
     "missing values, MA": partial(gappy, CLEAN["MA"]),
     "missing values, groups 3+3": partial(gappy, partial(grouped, (3, 3), "ID", 0)),

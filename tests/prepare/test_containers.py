@@ -78,12 +78,13 @@ def test_sparse_input_is_never_dense_in_full(kind, tmp_path):
 
 def test_on_a_dask_cluster():
     expected = dodpy.detect(COUNTS, groups=GROUPS)
+    exact = dodpy.detect(COUNTS, groups=GROUPS, scatter=0)
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster):
         with get_task_stream() as passes:
             assert_same(dodpy.detect(da.from_array(COUNTS, (6, 500)), groups=GROUPS), expected)
         with get_task_stream() as rotations, joblib.parallel_config(backend="dask"):
-            assert_same(dodpy.detect(COUNTS, groups=GROUPS), expected)
+            assert_same(dodpy.detect(COUNTS, groups=GROUPS, scatter=0), exact)
     assert any("on_chunk" in str(task["key"]) for task in passes.data)
     assert any("_limited" in str(task["key"]) for task in rotations.data)
 

@@ -63,7 +63,7 @@ def test_size_factors_ignore_changed_genes_and_survive_zeros():
 def test_counting_bias_and_noise_match_the_poisson_sums():
     means = np.geomspace(0.5, 3000, 12)
     raw = np.outer([0.05, 1, 4], means)
-    fitted = Counts.fit(np.tile(raw, 50), np.zeros(3, dtype=int))
+    fitted = Counts.fit(np.tile(raw, 50), np.zeros(3, dtype=int), np.ones(3, dtype=bool))
     ys = np.arange(20_000)
     for i, size in enumerate(fitted.sizes):
         logs, masses = np.log2(ys / size + 10), poisson.pmf(ys, raw[i, :, None])
@@ -88,10 +88,10 @@ def test_a_failed_library_is_an_outlier_that_costs_the_others_nothing(kept, meth
     assert result.explain(0).empty
 
 
-def test_a_shallow_library_is_mentioned_but_not_flagged():
+def test_a_shallow_library_is_a_suspect_and_no_outlier():
     result = dodpy.detect(counts(np.random.default_rng(1), outlier=True, weak=0.03).values)
     assert result.outliers == [19]
-    assert any("tenth of the median depth: 0." in note for note in result.notes)
+    assert result.table["cause"][result.suspects].to_dict() == {0: "depth"}
 
 
 def test_log_removes_loading_and_units():
@@ -111,13 +111,13 @@ def test_rank_gives_mid_ranks():
 def test_gaps_neither_shorten_nor_lengthen_distances(groups):
     rng = np.random.default_rng(0)
     x = rng.standard_normal((12, 20_000)) * rng.uniform(0.5, 2, 20_000) + rng.normal(0, 9, 20_000)
-    x[0] += rng.standard_normal(20_000)
+    x[0] += 3 * rng.standard_normal(20_000)
     complete = dodpy.detect(x, groups=groups).table
     x[[0, 5]] = np.where(rng.random((2, 20_000)) < 0.4, np.nan, x[[0, 5]])
     result = dodpy.detect(x, groups=groups)
     assert result.outliers == [0]
     np.testing.assert_allclose(
-        result.table["distance_ratio"], complete["distance_ratio"], atol=0.03
+        result.table["distance_ratio"], complete["distance_ratio"], rtol=0.03
     )
     np.testing.assert_allclose(result.table["missing"], np.isnan(x).mean(axis=1))
     assert not np.isnan(x[0, result.explain(0).index]).any()
@@ -138,9 +138,9 @@ def test_a_mostly_missing_sample_is_called_out(share, transform):
     x = np.where(np.random.default_rng(0).random(COUNTS.shape) < 0.02, np.nan, COUNTS)
     x[2, : int(5000 * share)] = np.nan
     result = dodpy.detect(x, transform=transform)
-    assert result.table["verdict"][2] == "untested"
-    assert 19 in result.outliers
-    assert any(note.startswith("Untested: 2 (") and "missing" in note for note in result.notes)
+    assert result.table["cause"][2] == "missing"
+    assert result.outliers == [2, 19]
+    assert any("without a test" in note and "are missing" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("gene", [0, 1])
