@@ -27,8 +27,6 @@ nitpicky = True
 nitpick_ignore_regex = [("py:.*", r"(?!dodpy\.)(\w+\.)+\w+|ValueError|UserWarning")]
 default_role = "literal"
 highlight_language = "none"
-# Two hyphens start a flag.
-smartquotes_action = "q"
 
 myst_enable_extensions = ["deflist"]
 myst_heading_anchors = 4
@@ -39,6 +37,7 @@ nb_merge_streams = True
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
+napoleon_use_param = False
 # Ours are sentences, which would otherwise be read as a list of types.
 napoleon_custom_sections = ["Returns"]
 toc_object_entries_show_parents = "hide"

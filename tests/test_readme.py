@@ -41,7 +41,7 @@ def run(*command, **options):
 def on_a_terminal(arguments):
     pty = pytest.importorskip("pty")
     ours, theirs = pty.openpty()
-    command, env = [sys.executable, "-m", *arguments], os.environ | {"COLUMNS": "100"}
+    command, env = [sys.executable, "-m", *arguments], os.environ | {"COLUMNS": "88"}
     with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=env) as child:
         os.close(theirs)
         shown = b""
