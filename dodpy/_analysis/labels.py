@@ -109,18 +109,26 @@ def _check_factor(
     for row, f in list(best.items()):
         if not f.across and (far[small & (codes == f.own)] > far[row] + tuning.DRAGGING).any():
             del best[row]
+    # Beside a far mate, one of a pair resembles every other level if the levels are all alike.
+    others = np.sum(sizes >= 2) - 1
+    for row, findings in found.items():
+        if sizes[codes[row]] == 2 and len({f.other for f in findings if f.across}) == others > 1:
+            best.pop(row, None)
     across = [f for f in best.values() if f.across]
     for f in across:
         mates = [g.row for g in across if g.own == f.own and g.other == f.other]
         partners = [g.row for g in across if (g.own, g.other) == (f.other, f.own)]
-        both = sizes[f.own] == 2 and sum(g.own == f.own and trusted[g.row] for g in across) == 2
         partner = partners[0] if len(partners) == len(mates) == 1 else f.partner
-        best[f.row] = replace(f, partner=partner, ambiguous=f.ambiguous or bool(both))
+        best[f.row] = replace(
+            f, partner=partner, ambiguous=bool(sizes[f.own] == 2 and trusted[f.row])
+        )
     return best
 
 
 def _most_telling(findings: list[Misplaced]) -> Misplaced:
     """Of a sample's plain findings the one with the nearest level, as sure as the surest."""
+    if crossed := [f for f in findings if f.partner >= 0]:
+        return crossed[0]
     strongest = max(findings, key=lambda f: (f.across and f.z > tuning.PLAIN, f.z))
     plain = [f for f in findings if f.across == strongest.across and f.z > tuning.PLAIN]
     level = min(plain, key=lambda f: f.away).other if plain else strongest.other
@@ -145,10 +153,14 @@ def _misplaced(
     judged = ~placed.trained | (not left_out.any())
     # A sample that is far from everything lies somewhere along the line too, but its genes differ.
     judged &= (sound & across) | placed.coherent
-    judged &= (z > 0) & (across | (placed.excess > tuning.LEAST_MIXTURE))
+    judged &= (z > 0) & placed.separate & (across | (placed.excess > tuning.LEAST_MIXTURE))
     partners = crossed_pairs(panel.values[rows], second) if train.all() else None
     if partners is not None and not left_out.any():
-        judged[:], z[:], positions = True, np.inf, np.maximum(positions, 1)
+        judged[:], z[:], positions = True, tuning.CROSSED_Z, np.maximum(positions, 1)
+        # Genes chosen by the wrong labels would seem to confirm them.
+        mended = second ^ np.isin(np.arange(4), [0, partners[0]])
+        genes = placements(panel.values, panel.seen, rows, mended, train)[0].genes
+        placed = replace(placed, genes=genes)
     else:
         partners = None
     if not judged.any():
@@ -185,10 +197,9 @@ def _misplaced(
             position=float(positions[i]),
             z=float(z[i]),
             df=placed.df,
-            away=0.0 if partners is not None else float(np.linalg.norm(values[i] - means[other])),
+            away=float(np.linalg.norm(values[i] - means[other])),
             share=mixed_share(sample, home, there, logged=cohort.in_log2),
             contrast=contrast,
             markers=panel.columns[markers],
             partner=-1 if partners is None else int(rows[partners[i]]),
-            ambiguous=partners is not None,
         )

@@ -136,7 +136,7 @@ def _by_checks(checks: Checks, settings: Settings, family: Family, rotator: Rota
     signs["quiet"] = np.zeros_like(outlier)
     if not settings.exact:
         if settings.scatter is None:
-            beyond = pvalues(beyond_bulk(checks, distances.ratios))
+            beyond = pvalues(beyond_bulk(checks, (distances.ratios + distances.lengths) / 2))
             signs["distance"] |= beyond <= tuning.EXACT_SUSPECT_LEVEL
         signs["quiet"] = pvalues(beyond_bulk(checks, -distances.lengths)) <= level
         signs["quiet"] &= (distances.lengths < np.log(tuning.QUIET_RATIO)) & (

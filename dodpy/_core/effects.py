@@ -35,6 +35,6 @@ def distance_ratios(
     sizes = np.bincount(groups)[groups]
     others = ~out & (sizes > 2 if (sizes > 2).any() else True)
     typical = np.full(len(gram), np.median(distances[others] if others.any() else distances))
-    for group in np.unique(groups[others]):
+    for group in np.unique(groups[others & (sizes > 2)]):
         typical[groups == group] = np.median(distances[others & (groups == group)])
     return distances / np.where(typical > 1e-6 * distances.max(), typical, np.nan)

@@ -54,6 +54,11 @@ class Placement:
         return np.array([values[side if side.any() else self._null].mean() for side in sides])
 
     @property
+    def separate(self) -> bool:
+        """Whether the levels differ at all, so that a position means something."""
+        return bool(self._by_level(self.positions).mean() < tuning.SEPARATE)
+
+    @property
     def excess(self) -> np.ndarray:
         """Each position, up to 1, beyond the mean one.
 
@@ -142,7 +147,9 @@ def placements(
         kept = train.copy()
         kept[out] = False
         sizes = np.bincount(second[kept], minlength=2)
-        if kept.tobytes() not in found and sizes.min() >= 1 and sizes.max() >= 2:
+        if kept.tobytes() not in found and (
+            sizes.min() >= 2 or _stands_for_level(values[kept], second[kept])
+        ):
             found[kept.tobytes()] = Placement(
                 rows, second, kept, *_place(values, seen, second, kept)
             )
@@ -158,6 +165,19 @@ def placements(
     if len(across) <= train.sum() // 5:
         place(across)
     return list(found.values())
+
+
+def _stands_for_level(values: np.ndarray, second: np.ndarray) -> bool:
+    """Whether a level's one sample lies plainly apart from the two or more of the other level.
+
+    Any lone sample would seem to, on the genes that it has itself chosen.
+    """
+    lone = second if second.sum() == 1 else ~second
+    if lone.sum() != 1 or (k := len(lone) - 1) < 2:
+        return False
+    squares = np.sum((values - values[~lone].mean(axis=0)) ** 2, axis=1)
+    usual = np.median(squares[~lone]) * (k + 1) / (k - 1)
+    return bool(squares[lone][0] * tuning.CROSSED**2 > usual)
 
 
 def _place(

@@ -104,6 +104,8 @@ DOUBTFUL = 0.15
 """A sample beyond this position is left out once, to see where it then lies."""
 ACROSS = 0.7
 """Beyond this position a sample lies in the other level, and short of it between the two."""
+SEPARATE = 0.35
+"""Levels differ only if their samples lie, on average, short of this."""
 SWAP_BONUS = 1.15
 """Two samples that cross in opposite directions count this much more than the weaker alone."""
 ALL_PAIRS_OF = 6
@@ -120,6 +122,8 @@ PLAIN = 3.0
 """A position this many scatters out explains a flag that another check has raised."""
 CROSSED = 0.6
 """Two pairs are crossed if each sample is this much nearer to one of the other than to its own."""
+CROSSED_Z = 6.0
+"""Nothing is left to measure their scatter by, so they count as a plain swap does elsewhere."""
 LEAST_MIXTURE = 0.2
 """Sound replicates often lie a tenth of the way to a neighbouring condition."""
 

@@ -36,7 +36,9 @@ def precision_weights(
         expected[trusted] *= free
         if not trusted.all():
             weighted = predictors(design[trusted] * roots[:, None], design[~trusted])[1]
-            expected[~trusted] /= np.maximum(weighted, FREE)
+            # A gene's estimated precision is too high on average, except for its own samples.
+            df = free.sum()
+            expected[~trusted] *= df / max(df - 2, 1) / np.maximum(weighted, FREE)
         ratios = (found + _PRIOR_GENES * weights) / (expected + _PRIOR_GENES)
         if np.abs(np.log(ratios[trusted])).max() < _TOLERANCE:
             break

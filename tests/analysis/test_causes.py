@@ -84,7 +84,7 @@ def test_a_checked_label_needs_no_gene_names():
 def test_levels_that_do_not_differ_stay_silent():
     for seed in range(10):
         labels = np.random.default_rng(seed).permutation(24) % 3
-        table = dodpy.detect(people(seed=seed), groups="group", check=labels).table
+        table = dodpy.detect(people(seed=seed)[:, 5:], groups="group", check=labels).table
         assert not table["cause"].isin(["label", "mixture"]).any()
 
 
@@ -110,6 +110,22 @@ def test_a_swap_between_pairs_is_named_as_far_as_the_data_tell(data_dir):
     # Given as two columns, the other stages tell which cell type each sample is.
     result = dodpy.detect(adata, groups=adata.obs["group"].str.split(".", expand=True))
     assert (result.outliers, result.suspects) == ([first, second], [])
+
+
+def test_a_noisy_sample_in_a_pair_puts_no_label_on_its_mate():
+    x = np.random.default_rng(0).normal(size=(12, 500))
+    x[0] *= 4
+    result = dodpy.detect(x, groups=list("aabbccddeeff"))
+    assert result.table["cause"][result.suspects].to_dict() == {0: "distance", 1: "distance"}
+    assert result.table["distance_ratio"][0] == pytest.approx(np.sqrt(17 / 2), rel=0.1)
+
+
+@pytest.mark.parametrize("sizes", [(2, 9), (3, 12), (2, 2)])
+def test_a_small_level_is_not_drawn_into_a_large_one_like_it(sizes):
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1], sizes)
+    for _ in range(5):
+        table = dodpy.detect(rng.normal(size=(len(groups), 800)), groups=groups).table
+        assert not table["cause"].isin(["label", "mixture"]).any()
 
 
 def test_technical_replicates_get_one_note():

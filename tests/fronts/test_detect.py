@@ -24,7 +24,19 @@ def test_import_is_light_and_exports_little():
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert run.stdout.split() == []
-    public = ["DOD", "Result", "compare", "datasets", "detect", "pl", "read", "scores", "tl"]
+    public = [
+        "DOD",
+        "DodpyWarning",
+        "InputError",
+        "Result",
+        "compare",
+        "datasets",
+        "detect",
+        "pl",
+        "read",
+        "scores",
+        "tl",
+    ]
     assert dodpy.__all__ == public
     assert all(getattr(dodpy, name) for name in public)
 

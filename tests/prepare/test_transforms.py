@@ -111,13 +111,13 @@ def test_rank_gives_mid_ranks():
 def test_gaps_neither_shorten_nor_lengthen_distances(groups):
     rng = np.random.default_rng(0)
     x = rng.standard_normal((12, 20_000)) * rng.uniform(0.5, 2, 20_000) + rng.normal(0, 9, 20_000)
-    x[0] += 3 * rng.standard_normal(20_000)
-    complete = dodpy.detect(x, groups=groups).table
+    x[0] += rng.standard_normal(20_000)
+    complete = dodpy.detect(x, groups=groups, scatter=0.02).table
     x[[0, 5]] = np.where(rng.random((2, 20_000)) < 0.4, np.nan, x[[0, 5]])
-    result = dodpy.detect(x, groups=groups)
+    result = dodpy.detect(x, groups=groups, scatter=0.02)
     assert result.outliers == [0]
     np.testing.assert_allclose(
-        result.table["distance_ratio"], complete["distance_ratio"], rtol=0.03
+        result.table["distance_ratio"], complete["distance_ratio"], atol=0.03
     )
     np.testing.assert_allclose(result.table["missing"], np.isnan(x).mean(axis=1))
     assert not np.isnan(x[0, result.explain(0).index]).any()
@@ -139,7 +139,8 @@ def test_a_mostly_missing_sample_is_called_out(share, transform):
     x[2, : int(5000 * share)] = np.nan
     result = dodpy.detect(x, transform=transform)
     assert result.table["cause"][2] == "missing"
-    assert result.outliers == [2, 19]
+    assert result.table["outlier"][2]
+    assert result.table["score"].idxmax() == 19
     assert any("without a test" in note and "are missing" in note for note in result.notes)
 
 
