@@ -19,7 +19,7 @@ SUITES = {
     "large": "cost and power from 500 to 5,000 samples",
     "reading": "a large TSV, against pandas",
     "scale": "memory and time at atlas scale (writes about 3 GB of scratch files)",
-    "blocks": "the approximation for many samples, against the exact test",
+    "blocks": "the approximation for many samples, against one test of all",
     "against_r": "speed against R implementations (needs R and rpy2)",
     "r_wrapper": "the time that the R package adds (needs dodr installed)",
 }

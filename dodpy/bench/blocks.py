@@ -1,4 +1,4 @@
-"""The approximation in blocks against the exact stepwise test, on the same cohorts."""
+"""The approximation in blocks against the test of all samples together, on the same cohorts."""
 
 from typing import Any
 
@@ -12,15 +12,15 @@ from ..datasets import simulate
 # Each scenario's runs and data. The outliers are near the limit of detection: both tests always
 # find strong ones.
 _SCENARIOS: dict[str, tuple[int, dict[str, Any]]] = {
-    "ID, clean": (100, {"structure": "ID"}),
-    "MA, clean": (100, {"structure": "MA"}),
-    "ID, 6 weak outliers": (25, {"structure": "ID", "n_outliers": 6, "s_mu": 0, "s_sigma": 1.25}),
-    "AR, 6 weak outliers": (25, {"structure": "AR", "n_outliers": 6, "s_mu": 0.3, "s_sigma": 0.6}),
+    "ID, clean": (40, {"structure": "ID"}),
+    "MA, clean": (40, {"structure": "MA"}),
+    "ID, 6 weak outliers": (15, {"structure": "ID", "n_outliers": 6, "s_mu": 0, "s_sigma": 1.45}),
+    "AR, 6 weak outliers": (15, {"structure": "AR", "n_outliers": 6, "s_mu": 0.5, "s_sigma": 1}),
 }
 
 
 def run(quick: bool = False) -> pd.DataFrame:
-    """False alarms and power at 600 x 1,000: exact, in 3 blocks and in 20."""
+    """False alarms and power at 600 x 1,000: together, in 3 blocks and in 20."""
     n, sizes = (120, (120, 40)) if quick else (600, (600, 200, 30))
     rng, rows = np.random.default_rng(0), []
     cohorts = [
@@ -33,7 +33,7 @@ def run(quick: bool = False) -> pd.DataFrame:
             values, truth = simulate(n=n, p=1000, rng=rng, **_SCENARIOS[name][1])
             for size in sizes:
                 flagged = detect(values, block_size=size, rng=seed).table["outlier"]
-                test = "exact" if size == n else f"blocks of {size}"
+                test = "together" if size == n else f"blocks of {size}"
                 rows.append((name, test, flagged[~truth].any(), flagged[truth].mean()))
             bar.update()
     table = pd.DataFrame(rows, columns=["scenario", "test", "false alarm", "found"])

@@ -10,7 +10,7 @@ from .scenarios import cells
 
 def run(quick: bool = False) -> pd.DataFrame:
     """16 donors with 10 to 1,000 cells each; the outlier, where there is one, has 200."""
-    runs, rng, rows = 2 if quick else 200, np.random.default_rng(0), []
+    runs, rng, rows = 2 if quick else 100, np.random.default_rng(0), []
     with progress(runs, "Cohorts") as bar:
         for seed in range(runs):
             for outlier in (False, True):

@@ -1,5 +1,7 @@
 """The default's cost and power as cohorts grow."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -14,9 +16,9 @@ def run(quick: bool = False) -> pd.DataFrame:
     rows = []
     for n in (100, 200) if quick else (500, 1000, 2000, 2001, 5000):
         values, planted = cohort(n, 1000 if quick else 20_000, np.random.default_rng(n))
-        gram = best_time(lambda values=values: values @ values.T, 2)  # type: ignore[misc]
+        gram = best_time(partial(np.matmul, values, values.T), 3 if n < 2000 else 1)
         found = detect(values).table["outlier"].to_numpy()
-        seconds = best_time(lambda values=values: detect(values), 1)  # type: ignore[misc]
+        seconds = best_time(partial(detect, values), 3 if n < 2000 else 1)
         rows.append(
             {
                 "samples": n,
@@ -33,7 +35,12 @@ def cohort(n: int, p: int, rng: np.random.Generator) -> tuple[np.ndarray, np.nda
     """Shared factors, noise levels that scatter by 10%, and 2% of the samples scaled by 2.5."""
     values = rng.standard_normal((n, p))
     values *= rng.lognormal(0, _SCATTER, (n, 1))
-    values += rng.standard_normal((n, _FACTORS)) @ rng.normal(0, _FACTOR_SD, (_FACTORS, p))
+    loadings = rng.normal(0, _FACTOR_SD, (_FACTORS, p))
+    # A thousand at a time, so that the benchmark of memory sees no second matrix.
+    for start in range(0, n, 1000):
+        values[start : start + 1000] += (
+            rng.standard_normal((min(1000, n - start), _FACTORS)) @ loadings
+        )
     planted = rng.permutation(n) < _PLANTED * n
     values[planted] *= _TIMES
     return values, planted

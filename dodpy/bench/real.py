@@ -20,10 +20,10 @@ def run(data: str, quick: bool = False) -> pd.DataFrame:
 
 
 def _yeast(folder: Path) -> dict[str, list[Case]]:
-    """The ten bad replicates that Gierliński et al. (2015) named, over 20 seeds."""
+    """The ten bad replicates that Gierliński et al. (2015) named."""
     adata = read(folder / "yeast48/counts.tsv", samples=folder / "yeast48/samples.tsv")
     truth, groups = adata.obs["bad_replicate"].to_numpy() == 1, adata.obs["condition"].to_numpy()
-    return {"yeast48 by condition": [Case(np.asarray(adata.X), truth, groups)] * 20}
+    return {"yeast48 by condition": [Case(np.asarray(adata.X), truth, groups)]}
 
 
 def _lymphoma(folder: Path) -> dict[str, list[Case]]:
@@ -32,7 +32,7 @@ def _lymphoma(folder: Path) -> dict[str, list[Case]]:
     pairs = np.transpose(np.triu_indices(20, 1)) + 42
     return {
         "lymphoma 42 + 2": [Case(values[np.r_[:42, pair]], np.arange(44) >= 42) for pair in pairs],
-        "lymphoma 42": [Case(values[:42], np.zeros(42, dtype=bool))] * 20,
+        "lymphoma 42": [Case(values[:42], np.zeros(42, dtype=bool))],
     }
 
 

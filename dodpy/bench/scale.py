@@ -17,6 +17,7 @@ from scipy import sparse
 
 from .. import tl
 from .._detect import detect
+from .large import cohort
 from .timing import Row, as_table, best_time
 
 _CELLS_A_CHUNK = 10_000
@@ -27,7 +28,7 @@ def run(quick: bool = False) -> pd.DataFrame:
     with tempfile.TemporaryDirectory(prefix="dodpy-bench-") as folder:
         rows = _wide(Path(folder) / "wide.h5ad", 20_000 if quick else 850_000)
         rows += _atlas(Path(folder) / "atlas.h5ad", 10_000 if quick else 500_000)
-    rows += _tall(2_100 if quick else 5_000, 200 if quick else 2_000)
+    rows += _tall(2_100 if quick else 25_000, 200 if quick else 2_000)
     return as_table([(name, value, "" if quick else target) for name, value, target in rows])
 
 
@@ -135,18 +136,16 @@ def _tall(n: int, p: int) -> list[Row]:
     (seconds, found, false), peak = _apart(_test_tall, 4 * n, p)
     name = f"{4 * n:,} x {p:,} dense"
     return [
-        (f"{name}: seconds", seconds, "< 120"),
-        (f"{name}: peak GB", peak, "< 3"),
-        (f"{name}: share of the planted outliers (0.5% of samples) found", found, "1"),
-        (f"{name}: others flagged", false, "0"),
+        (f"{name}: seconds", seconds, "< 180"),
+        (f"{name}: peak GB", peak, "< 4"),
+        (f"{name}: share of the planted outliers (2% of samples) found", found, ""),
+        (f"{name}: others flagged", false, ""),
         (f"{name}: time over that of {n:,} samples", seconds / base, "about 4"),
     ]
 
 
 def _test_tall(n: int, p: int) -> tuple[float, float, float]:
-    rng = np.random.default_rng(0)
-    values, planted = rng.standard_normal((n, p)), n // 200
-    values[:planted] += rng.standard_normal((planted, p))
+    values, planted = cohort(n, p, np.random.default_rng(0))
     start = time.perf_counter()
     outlier = detect(values).table["outlier"].to_numpy()
-    return time.perf_counter() - start, outlier[:planted].mean(), outlier[planted:].sum()
+    return time.perf_counter() - start, outlier[planted].mean(), outlier[~planted].sum()

@@ -27,7 +27,6 @@ def run(quick: bool = False) -> pd.DataFrame:
     rows = [_rotation(medium, "<= 6"), _rotation(big, "<= 3.5")]
     rows += [_against_literal(small, 30, ">= 15"), _against_literal(medium, 5, ">= 50")]
     rows += _more_genes(medium, rng.standard_normal((middle, 10 * p)))
-    rows += [*_stepwise(middle, p, 10, rng), *_stepwise(large, p, 3, rng)]
     return as_table([(name, value, "" if quick else target) for name, value, target in rows])
 
 
@@ -98,24 +97,4 @@ def _more_genes(values: np.ndarray, wide: np.ndarray) -> list[Row]:
             "about 1",
         ),
         (f"peak memory beyond the input at {shape}, MB", peak / 1e6, ""),
-    ]
-
-
-def _stepwise(n: int, p: int, cohorts: int, rng: np.random.Generator) -> list[Row]:
-    """The default test stops early by chance, so its cost is taken over several cohorts."""
-    clean, dirty, dod3 = [], [], 0.0
-    for _ in range(cohorts):
-        values = rng.standard_normal((n, p))
-        dod3 = dod3 or _dod3(values)
-        clean.append(best_time(partial(detect, values), 2 if n <= 200 else 1) / dod3)
-        values[: n // 20] += rng.uniform(0.2, 1, (n // 20, 1)) * rng.standard_normal((n // 20, p))
-        dirty.append(best_time(partial(detect, values), 2 if n <= 200 else 1) / dod3)
-    return [
-        (
-            f"default over dod3 at n = {n:,}, {what}, {summary.__name__} of {cohorts}",
-            float(summary(ratios)),
-            target,
-        )
-        for what, ratios, target in (("clean", clean, "<= 1.5"), ("5% outliers", dirty, "<= 4"))
-        for summary in (np.mean, np.max)
     ]

@@ -14,6 +14,7 @@ from .._result.verdicts import FLAGGED
 from .experiments import Experiment, experiments, outcomes, rates, study_folders
 
 _OTHERS = ("aqm", "zk", "r:pcagrid")
+_REAL = ("alarm", "named")
 
 
 def run(*, quick: bool, data: str) -> pd.DataFrame:
@@ -43,6 +44,8 @@ def _study(folder: Path, others: list[str], draws: int) -> dict[str, list]:
 def _calls(experiment: Experiment, others: list[str]) -> dict[str, np.ndarray]:
     values, groups, covariates = experiment.values, experiment.groups, experiment.covariates
     table = detect(values, groups=groups, covariates=covariates, n_jobs=1).table
+    # PcaGrid takes too long to see every planted fault.
+    others = [name for name in others if name not in bridge.NAMES or experiment.fault in _REAL]
     theirs = compare(values, methods=others, n_jobs=1)
     return {
         "dodpy": table["outlier"].to_numpy(),

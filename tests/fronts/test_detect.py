@@ -191,7 +191,7 @@ def test_the_text_form_is_exact(method):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_example_has_the_faults_that_it_claims(seed):
     adata = example(rng=seed)
-    result = dodpy.detect(adata, groups="condition", alpha=0.005)
+    result = dodpy.detect(adata, groups="condition")
     assert result.outliers == list(adata.obs_names[adata.obs["fault"] != "none"])
     assert result.table["resembles"][lambda s: s != ""].to_dict() == {"control_04": "treated"}
     assert adata.uns["simulated"]

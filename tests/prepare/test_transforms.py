@@ -47,7 +47,7 @@ def test_auto_leaves_every_face_alone(data_dir):
 
 @pytest.mark.parametrize("values", [COUNTS, TPM], ids=["counts", "TPM"])
 def test_the_outlier_is_found_whatever_the_depths(values):
-    result = dodpy.detect(values, alpha=0.01)
+    result = dodpy.detect(values)
     assert result.outliers == [19]
     assert (result.explain(19).index < 500).all()
 
