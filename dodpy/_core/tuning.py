@@ -21,8 +21,8 @@ class Law:
     """The odds of the tail are divided by this, which sets the check's rate of alarms."""
 
 
-DISTANCE = Law(prior=0.194, prior_df=30, least_df=3.0, leniency=1.62)
-GENES = Law(prior=0.13, prior_df=8, least_df=10.0, leniency=0.24)
+DISTANCE = Law(prior=0.195, prior_df=30, least_df=3.0, leniency=1.62)
+GENES = Law(prior=0.132, prior_df=8, least_df=10.0, leniency=0.26)
 LABEL = Law(prior=0.2, prior_df=4, least_df=4.5, leniency=0.68)
 TAIL_DF = 14
 """The most degrees of freedom for distances and genes, whose tails are heavy in any cohort."""
@@ -43,7 +43,7 @@ MEASURED = (
 
 SHARES = {"distance": 0.5, "genes": 0.15, "label": 0.35}
 """How alpha is divided. Distance gets most, since it finds most of what analysts named."""
-REFERENCE_ODDS = 4.0
+REFERENCE_ODDS = 10.0
 """Chances are multiplied by this for new samples, since half of a real study lies farther from the
 other half than its samples do from all the rest. Chosen on splits of the larger studies."""
 SUSPECT_LEVEL = 0.15
