@@ -3,7 +3,7 @@ x <- example_values()
 result <- detect(groups = conditions)
 
 test_that("print, summary and as.data.frame tell the verdicts", {
-  expect_output(print(result), "1 outlier.* among 14 samples.*s03  outlier  [a-z]+ +p [<=] .*Notes:")
+  expect_output(print(result), "1 outlier.* among 14 samples.*s03  outlier  \\w+ +p [<=] .*Notes:")
   expect_output(print(dod_detect(x, method = "dod1", gap = 1000)), "^0 outliers[^\n]*\nCautions:")
   expect_identical(summary(result)$counts[, "outlier"], c(control = 1L, treated = 0L))
   expect_identical(rownames(summary(result)$flagged)[1], "s03")
@@ -103,8 +103,8 @@ test_that("format 1 still opens", {
   }
 })
 
-# The file is detect(mislabelled_values(), conditions, check = list(sex = example_sexes)) as format 2
-# saved it. Never write it again.
+# The file is detect(mislabelled_values(), conditions, check = list(sex = example_sexes)) as
+# format 2 saved it. Never write it again.
 test_that("format 2 still opens", {
   old <- readRDS(test_path("result-format-2.rds"))
   expect_output(print(old), "s10  outlier  label")
