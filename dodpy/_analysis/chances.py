@@ -11,6 +11,9 @@ from .._core.labels import label_pvalues
 from .._core.scatter import tail
 from .checks import Checks
 
+# Above this p-value high genes would only blur the ranking of sound samples by their distance.
+_TELLING = 0.1
+
 
 def corrected(chances: np.ndarray | float, times: np.ndarray | float) -> np.ndarray:
     """The chance of at least one such result in so many tries, by Šidák's rule."""
@@ -39,7 +42,7 @@ def chances_of(checks: Checks, scatter: float | None) -> dict[str, np.ndarray]:
     odds = _reference_odds(checks)
     return {
         **label_chances(checks, len(checks.cohort.factors)),
-        "genes": corrected(np.where(high < 0.1, high, 1), odds / shares["genes"]),
+        "genes": corrected(np.where(high < _TELLING, high, 1), odds / shares["genes"]),
         "distance": corrected(far, odds / (shares["distance"] * checks.odds)),
     }
 

@@ -168,8 +168,7 @@ def _farthest(core: _Core, n: int) -> tuple[np.ndarray, bool]:
         if not waiting[i]:
             sizes = np.abs(correlations(core.fit.basis, np.array([i]))[0]) * core.free
             leaving |= sizes > 1 - 1e-6
-            # Close mates may lie far only because of this sample: they wait a round.
-            waiting |= sizes > 0.1
+            waiting |= sizes > tuning.MATES
     return leaving & (np.sum(~leaving) >= 3), False
 
 

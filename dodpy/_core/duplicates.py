@@ -44,7 +44,8 @@ def find_duplicates(model: LinearModel, n_genes: int) -> Duplicates:
     deeper = np.minimum(model.counting[:, None], model.counting[trusted])
     blurred = (usual < tuning.LEAST_BIOLOGICAL * 2 * deeper) & np.isfinite(squares)
     ratios = np.sqrt(
-        (squares + blurred * raw * ~same) / np.maximum(usual + blurred * counting, 1e-300)
+        (squares + blurred * raw * ~same)
+        / np.maximum(usual + blurred * counting, 1e-30 * (raw.max() or 1))
     )
     ratios = np.where(same & (squares == 0), 0, np.maximum(ratios, _LEAST_RATIO))
     nearest, enough = ratios.argmin(axis=1), n_genes >= tuning.FEW_GENES

@@ -17,6 +17,10 @@ _SLAB = 1 << 18
 _NOISE_GENES = 3000
 # No law calls a sample with less excess than this.
 _WORTH_A_LOOK = 0.1
+# The quantile of the genes' means above which they count as well expressed.
+_WELL_EXPRESSED = 0.75
+# Top genes this far below a sample's own noise say no more by being lower still.
+_LEAST_HEIGHT = 0.5
 _LEAST_SHOWN = 20
 
 
@@ -57,7 +61,7 @@ def check_genes(
         return nothing
     variances = squares / df
     moving = np.flatnonzero(squares > 0)
-    upper = moving[means[moving] >= np.quantile(means[moving], 0.75)]
+    upper = moving[means[moving] >= np.quantile(means[moving], _WELL_EXPRESSED)]
     least = tuning.LEAST_VARIANCE * np.median(variances[upper])
     varying = np.flatnonzero(variances > least / 10)
     prior = np.maximum(_trend(variances[varying], means[varying], means), np.float32(least))
@@ -76,7 +80,7 @@ def check_genes(
         t[rows] = np.take_along_axis(slab, genes[rows], 1) / (noise + 1e-6)
 
     def heights() -> np.ndarray:
-        return np.log(np.maximum(np.partition(t, -rank, axis=1)[:, -rank], 0.5))
+        return np.log(np.maximum(np.partition(t, -rank, axis=1)[:, -rank], _LEAST_HEIGHT))
 
     logs, bulk = heights(), train & (free > FREE)
     typical = np.median(logs[bulk])

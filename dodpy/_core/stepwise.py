@@ -14,10 +14,11 @@ from .rotation import Rotator, exceedances, pvalues
 from .spread import group_variances
 from .statistic import departures
 from .tempering import Tempering
-from .tuning import EXACT_SUSPECT_LEVEL, ONE_AT_A_TIME, POWER
+from .tuning import EXACT_SUSPECT_LEVEL, MATES, ONE_AT_A_TIME, POWER
 
-_PILOT = 8
-_ENOUGH_EXCEEDANCES = 20
+# Rotations before any decision; exceedances that fix a p-value to about a fifth; and the chance
+# below which a step is taken to have no hope of a suspect.
+_PILOT, _ENOUGH_EXCEEDANCES, _HOPELESS = 8, 20, 0.02
 
 
 @dataclass(frozen=True)
@@ -131,8 +132,7 @@ class _Step:
         for top, sizes in zip(tops, np.abs(correlations(self.basis, tops)), strict=True):
             if not waiting[top]:
                 self.taken.append(np.flatnonzero(sizes > 1 - 1e-6))
-                # Close mates may score high only because of this sample: they wait a step.
-                waiting |= sizes > 0.1
+                waiting |= sizes > MATES
 
     def draw(self, total: int, rotator: Rotator) -> None:
         """Bring the number of rotations up to `total`."""
@@ -146,7 +146,7 @@ class _Step:
         while (done := len(self.maxima)) < rules.n_rotations:
             above = int(exceedances(self.maxima, self.scores.max()))
             at_best = (1 + above * rules.families) / (1 + rules.n_rotations)
-            hopeless = above and bdtrc(above - 1, done, level) < 0.02
+            hopeless = above and bdtrc(above - 1, done, level) < _HOPELESS
             precise = above >= max(_ENOUGH_EXCEEDANCES, 2 * rules.alpha * done)
             if at_best >= later or hopeless or precise:
                 return

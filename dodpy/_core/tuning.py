@@ -72,6 +72,9 @@ TRIM = 2.0
 """A sample this many scatters out leaves the core, up to a fifth of them. That is no verdict."""
 GROSS = 3.5
 """One this far out leaves it up to a third, and takes no part in the other checks' fits."""
+MATES = 0.1
+"""Residuals that the design correlates more than this do not leave together: one may lie far only
+because of the other."""
 MOST_OVER_LENGTH = 2.0
 """t also rises for a profile that is merely unusual. It counts up to this multiple of how far out
 the sample lies, tempered or not, and so not at all for a quiet one or at a ratio near 1."""
@@ -156,8 +159,11 @@ SHALLOW = (0.1, 0.2)
 """A library under the first share of the median depth is a suspect, and one under the second if it
 is also three standard deviations below the others. Analysts reject at about a tenth."""
 DEAD_SHARE, DEAD_READS = 0.01, 2000
-"""A library has failed if it lacks half the genes and has under this share of the median depth;
+"""A library has failed if it lacks most genes and has under this share of the median depth;
 or has under this many reads and that share of the deepest libraries' depth."""
 MORE_MISSING = 0.25
 """A sample with this much more missing than the median is a suspect, and has failed if that is over
-half of its values."""
+MOST_MISSING of its values."""
+MOST_MISSING = 0.5
+FEWEST_DETECTED = 0.5
+"""Of the usual number of genes. Depth alone does not make a library fail."""

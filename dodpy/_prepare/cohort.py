@@ -105,7 +105,7 @@ def prepare(
     metrics = None
     if choices.gappy or choices.transform != "none":
         metrics = qc_metrics(matrix, design.groups, workers)
-    screening = screen(matrix, choices.transform, metrics, design.unlabelled())
+    screening = screen(matrix, choices.transform, metrics, design.unlabelled(), gaps_fail=noise)
     rows, columns, notes = _testable(design, matrix.trusted, screening)
     tested, groups = matrix.take(rows), design.groups[rows]
 

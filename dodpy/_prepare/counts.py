@@ -9,6 +9,8 @@ from scipy.special import gammaln
 PRIOR_COUNT = 10.0
 MIN_READS = 10
 
+# Typical of biological replicates. It only weighs the genes of a size factor.
+_DISPERSION = 0.1
 _STEP = 0.05
 _LOG_MEANS = np.arange(-8, 16, _STEP)
 
@@ -29,7 +31,7 @@ def size_factors(counts: np.ndarray, profile: np.ndarray | None = None) -> np.nd
         if profile is None:
             means = counts.sum(axis=0) / np.maximum(sizes @ seen, 1e-12)
         expected = np.outer(sizes, means) * seen
-        weights = 1 / (1 + 0.1 * expected)
+        weights = 1 / (1 + _DISPERSION * expected)
         limit = 2 * np.sqrt(expected / weights)
         excess = np.minimum(np.maximum(counts - expected, -limit), limit + 1)
         step = np.einsum("ij,ij->i", weights, excess) / (

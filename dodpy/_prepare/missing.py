@@ -8,15 +8,20 @@ from .._core.residuals import Fit
 from .._core.statistic import centre, squared_distances
 from .stream import Additive
 
+# A gene is kept if half of all samples have it, or if it is plainly present in some group.
+_MOST_GAPS, _MOST_OF_GROUP = 0.5, 0.75
+# Two samples that share less of the variance than this have no distance to scale up.
+_LEAST_OVERLAP = 0.01
+# Enough for the filled values to converge under a few covariates.
 _FILL_ROUNDS = 25
 
 
 def well_observed(gaps: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """Which genes have values for at least half of all samples, or for most of some group."""
-    kept = gaps.mean(axis=0) <= 0.5
+    kept = gaps.mean(axis=0) <= _MOST_GAPS
     for group in np.unique(groups[groups >= 0]):
         seen = (~gaps[groups == group]).sum(axis=0)
-        kept |= (seen >= 3) & (seen >= 0.75 * np.sum(groups == group))
+        kept |= (seen >= 3) & (seen >= _MOST_OF_GROUP * np.sum(groups == group))
     return kept
 
 
@@ -67,5 +72,5 @@ def gram_correction(sums: Overlap) -> np.ndarray:
     shares = sums.variance / (sums.total_variance or 1)
     shared = sums.squares + sums.squares.T - 2 * sums.products
     filled = squared_distances(sums.products)
-    complete = np.divide(shared, shares, out=filled.copy(), where=shares > 0.01)
+    complete = np.divide(shared, shares, out=filled.copy(), where=shares > _LEAST_OVERLAP)
     return -centre(complete - filled) / 2

@@ -8,6 +8,9 @@ from .._core.spread import group_variances
 from .gram import Products
 from .matrix import Matrix
 
+# The quantile of the samples' noise that goes with the lower quartile of their distances.
+_QUIETER = 0.4
+
 
 def with_noise(
     gram: np.ndarray, design: np.ndarray, groups: np.ndarray, products: Products, matrix: Matrix
@@ -36,6 +39,6 @@ def with_noise(
         own = np.ix_(trusted, trusted)
         observed[trusted] = group_variances(gram[own], design[trusted], groups[trusted])
         # That is the variance of the group's quieter half; what noise leaves of it is biological.
-        variances = np.maximum(by_group(observed) - by_group(noise, 0.4), 0) + noise
+        variances = np.maximum(by_group(observed) - by_group(noise, _QUIETER), 0) + noise
         spread = np.sqrt(variances / by_group(variances)) if (variances > 0).all() else spread
     return LinearModel(gram, design, groups, trusted, counting, extra, spread)

@@ -8,6 +8,9 @@ from .._core.residuals import Fit
 from .missing import fill, well_observed
 from .transforms import Transform
 
+# R's constant, which makes the MAD of normal values their standard deviation.
+_NORMAL_MAD = 1.4826
+
 
 @dataclass(frozen=True)
 class Chunk:
@@ -78,7 +81,10 @@ def _origin(values: np.ndarray, gaps: np.ndarray | None) -> np.ndarray:
 def _spreads(values: np.ndarray, scale: str, gappy: bool) -> np.ndarray:
     if scale == "sd":
         return (np.nanstd if gappy else np.std)(values, axis=0, ddof=1)
-    # With gaps SciPy's MAD goes gene by gene, and is many times slower.
-    median = np.nanmedian if gappy else np.median
-    spreads = 1.4826 * median(np.abs(values - median(values, axis=0)), axis=0)
-    return spreads if gappy else np.where(np.isfinite(values).all(axis=0), spreads, np.nan)
+    if not gappy:
+        from scipy.stats import median_abs_deviation
+
+        spreads = median_abs_deviation(values, axis=0) * _NORMAL_MAD
+        return np.where(np.isfinite(values).all(axis=0), spreads, np.nan)
+    # With gaps, SciPy's goes gene by gene and is about 20 times slower.
+    return _NORMAL_MAD * np.nanmedian(np.abs(values - np.nanmedian(values, axis=0)), axis=0)

@@ -22,6 +22,9 @@ MIN_REFERENCE = 3
 # Genes that one side lacks are left out, but with fewer than this share in common the two sides
 # are hardly of one annotation.
 _LEAST_SHARED = 0.5
+# Even estimated counts are whole this often. Logs stay below the second figure, and two matrices of
+# them reach no tops so many times apart.
+_OFTEN_WHOLE, _TOP_OF_LOGS, _OTHER_RANGE = 0.2, 40, 5
 
 
 def with_reference(matrix: Matrix, given: Mapping[str, Any]) -> tuple[Matrix, dict[str, Any]]:
@@ -184,8 +187,8 @@ def _refuse_other_kind(ours: np.ndarray, theirs: np.ndarray) -> None:
         kinds.append((whole, top, present.min(), present.max()))
     (least_whole, low), (most_whole, high) = np.min(kinds, axis=0)[:2], np.max(kinds, axis=0)[:2]
     # Depths differ freely, but logs and proportions have a range of their own.
-    other_range = most_whole < 0.2 and low <= 40 and high > 5 * low
-    if other_range or (most_whole >= 0.2 and least_whole < most_whole / 10):
+    other_range = most_whole < _OFTEN_WHOLE and low <= _TOP_OF_LOGS and high > _OTHER_RANGE * low
+    if other_range or (most_whole >= _OFTEN_WHOLE and least_whole < most_whole / 10):
         said = [f"{w:.0%} whole numbers from {a:.3g} to {b:.3g}" for w, _, a, b in kinds]
         raise InputError(
             f"X and the reference hold values of different kinds: X has {said[0]}, and the "

@@ -12,7 +12,9 @@ from .matrix import Matrix
 from .metrics import Metrics
 
 # With more than this missing, nothing is left to compare, however gappy the others are.
-_MOST_MISSING = 0.9
+_NOTHING_LEFT = 0.9
+# One library in so many may be far deeper than the rest without making those look dead.
+_ONE_IN = 20
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,12 @@ class Screening:
 
 
 def screen(
-    matrix: Matrix, transform: str, metrics: Metrics | None, reasons: np.ndarray
+    matrix: Matrix, transform: str, metrics: Metrics | None, reasons: np.ndarray, gaps_fail: bool
 ) -> Screening:
-    """Add the samples with too little data to those that already have `reasons` to stay out."""
+    """Add the samples with too little data to those that already have `reasons` to stay out.
+
+    Unless `gaps_fail`, as under the paper's procedures, a mostly missing sample is just untested.
+    """
     found = Screening(reasons.copy(), np.full(len(reasons), "", dtype=object))
     few = np.zeros(len(reasons), dtype=bool) if matrix.cells is None else matrix.cells.too_few
     if matrix.cells is not None:
@@ -42,7 +47,7 @@ def screen(
     trusted, aside = matrix.trusted, few
     if metrics.gaps:
         gappy, aside, failed = _gappy_samples(metrics, trusted)
-        found.reasons[aside], found.causes[failed] = gappy[aside], "missing"
+        found.reasons[aside], found.causes[failed & gaps_fail] = gappy[aside], "missing"
         found.doubts["missing"], found.columns["missing"] = gappy, metrics.missing
     if transform not in ("counts", "log"):
         return found
@@ -68,11 +73,10 @@ def _failed_libraries(metrics: Metrics, trusted: np.ndarray, pseudobulk: bool) -
     totals, detected = metrics.totals, metrics.detected
     reasons = np.full(len(totals), "", dtype=object)
     # Dead libraries may be the majority, so the usual is taken from those that are not.
-    deepest = np.quantile(totals[trusted], 0.95, method="lower" if trusted.sum() > 20 else "higher")
+    deepest = np.sort(totals[trusted])[-1 - trusted.sum() // _ONE_IN]
     alive = trusted & (totals >= min(tuning.DEAD_READS, tuning.DEAD_SHARE * deepest))
     depth, usual = np.median(totals[alive]), np.median(detected[alive])
-    # Depth alone is not enough: the library must also lack most of the genes that others show.
-    thin = (totals < tuning.DEAD_SHARE * depth) & (detected < 0.5 * usual)
+    thin = (totals < tuning.DEAD_SHARE * depth) & (detected < tuning.FEWEST_DETECTED * usual)
     for i in np.flatnonzero(thin & (not pseudobulk)):
         reasons[i] = (
             f"nearly empty library: {totals[i] / depth:.2%} of the usual depth and "
@@ -98,8 +102,8 @@ def _gappy_samples(
     shares = metrics.missing
     usual = np.median(shares[trusted])
     more = shares > usual + tuning.MORE_MISSING
-    failed = more & (shares > 0.5)
-    aside = failed | (shares > _MOST_MISSING)
+    failed = more & (shares > tuning.MOST_MISSING)
+    aside = failed | (shares > _NOTHING_LEFT)
     texts = [
         f"{share:.0%} of its values are missing, against {usual:.0%} in most" if odd else ""
         for share, odd in zip(shares, more | aside, strict=True)

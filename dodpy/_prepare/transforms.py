@@ -15,6 +15,8 @@ from .stream import CHUNK_ENTRIES, by_rows, densify, load_rows, map_chunks
 
 # Size factors are known to a fraction of a percent from this many genes.
 _SIZING_GENES = 2000
+# The offset is this quantile of the positive values, by whether more than a few values are zero.
+_OFFSET, _OFFSET_WITH_ZEROS, _STRAY_ZEROS = 0.01, 0.25, 0.002
 _MOST_KNOTS = 1 << 24
 
 
@@ -41,7 +43,7 @@ class Log:
         sizes = np.exp(shifts - np.median(shifts[trusted]))
         levels = (spanning / sizes[:, None])[trusted]
         # Zeros betray counts behind the values, whose noisy low end needs a larger offset.
-        level = 0.01 if np.mean(levels == 0) < 0.002 else 0.25
+        level = _OFFSET if np.mean(levels == 0) < _STRAY_ZEROS else _OFFSET_WITH_ZEROS
         return cls(sizes, float(np.quantile(levels[levels > 0], level)))
 
     def keeps(self, values: np.ndarray) -> np.ndarray:
