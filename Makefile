@@ -63,12 +63,14 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet -e '.[dev]'
 	touch $@ $(VENV)/.core
 
+# Beside hatchling, anndata 0.11 takes this project's version for its own, and Scanpy then fails.
 $(OLDEST)/.dev: pyproject.toml
 	$(PYTHON) -m venv --clear $(OLDEST)
 	grep -oE '"[a-z][^" ]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' \
 		> $(OLDEST)/constraints.txt
 	$(OLDEST)/bin/pip install --quiet --only-binary numpy,scipy,pandas,h5py,pyarrow \
 		--constraint $(OLDEST)/constraints.txt -e '.[dev]'
+	$(OLDEST)/bin/pip uninstall --quiet --yes hatchling
 	touch $@
 
 clean:

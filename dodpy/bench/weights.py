@@ -78,7 +78,7 @@ def recovery(study: Experiment, draws: int) -> pd.DataFrame:
     everything = study.values[sound], pd.DataFrame({"group": study.groups[sound]})
     truth = _in_r("truth", [everything])[0]["change"]
     for k in 3, 4:
-        bad = np.resize(np.flatnonzero(study.wrong), draws)
+        bad = np.resize(np.flatnonzero(study.wrong), draws).tolist()
         for calls in _in_r("draw", [_draw(study, row, k, rng) for row in bad]):
             for name, called in calls.items():
                 right = (called.ne(0) & called.eq(truth)).sum()

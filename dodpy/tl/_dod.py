@@ -156,7 +156,8 @@ def analyse(
     if use_rep not in (None, "X") and options.get("transform", "auto") == "auto":
         options["transform"] = "none"
     matrix = _select(adata, layer, use_raw, use_rep, mask_var, named=sample_key is None)
-    if is_anndata(reference := options.get("reference")):
+    reference: Any = options.get("reference")
+    if is_anndata(reference):
         # A reference that was read from a table has its values in X alone.
         options["layer"] = layer if layer is not None and layer in reference.layers else None
         options["use_raw"] = use_raw and reference.raw is not None

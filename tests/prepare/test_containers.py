@@ -67,7 +67,7 @@ def test_so_do_blocks(kind, tmp_path):
 
 @pytest.mark.parametrize("kind", ["csr", "backed csr"])
 def test_sparse_input_is_never_dense_in_full(kind, tmp_path):
-    x = sparse.random(100, 500_000, density=0.002, format="csr", rng=0, data_rvs=np.ones)
+    x = sparse.random(100, 500_000, density=0.002, format="csr", random_state=0, data_rvs=np.ones)
     x = as_kind(x, kind, tmp_path)
     tracemalloc.start()
     dodpy.detect(x, transform="none", n_rotations=19, n_jobs=2).explain("0")
