@@ -149,7 +149,8 @@ def _write_without_outliers(
     from ..io._write import write_matrix
 
     keep = ~np.append(result._table["outlier"].to_numpy(), False)[rows]
-    for note in write_matrix(adata, keep, path, layer=result.params.get("layer")):
+    layer, raw = result.params.get("layer"), bool(result.params.get("use_raw"))
+    for note in write_matrix(adata, keep, path, layer=layer, raw=raw):
         messages.say(note)
     what = count(len(keep), "cell" if "sample_key" in result.params else "sample")
     text = f"The matrix without outliers keeps {keep.sum():,} of {what}."

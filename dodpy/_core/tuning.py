@@ -21,7 +21,7 @@ class Law:
     """The odds of the tail are divided by this, which sets the check's rate of alarms."""
 
 
-DISTANCE = Law(prior=0.195, prior_df=30, least_df=3.0, leniency=1.62)
+DISTANCE = Law(prior=0.195, prior_df=30, least_df=3.0, leniency=1.69)
 GENES = Law(prior=0.132, prior_df=8, least_df=10.0, leniency=0.26)
 LABEL = Law(prior=0.2, prior_df=4, least_df=4.5, leniency=0.68)
 TAIL_DF = 14

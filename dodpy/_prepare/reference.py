@@ -77,6 +77,7 @@ def _labels_of_both(matrix: Matrix, other: Matrix, given: Mapping[str, Any]) -> 
     sides = [{name: given[name] for name in names} for _ in range(2)]
     n, total = len(matrix.samples), len(matrix.samples) + len(other.samples)
     found: dict[str, Any] = {"design": None}
+    both_named = matrix.named and other.named
     if given["design"] is not None:
         refuse_both(given["groups"], given["covariates"])
         for side, data, notes in zip(sides, (matrix, other), (matrix.notes, []), strict=True):
@@ -85,11 +86,13 @@ def _labels_of_both(matrix: Matrix, other: Matrix, given: Mapping[str, Any]) -> 
         ours, theirs = sides[0][name], sides[1][name]
         if ours is None:
             continue
+        if isinstance(ours, pd.Series | pd.DataFrame) and len(ours) == total and not both_named:
+            ours = {c: column.array for c, column in pd.DataFrame(ours).items()}
         if isinstance(ours, Mapping) and all(np.shape(v) == (total,) for v in ours.values()):
             ours, theirs = ({k: v[cut] for k, v in ours.items()} for cut in (np.s_[:n], np.s_[n:]))
         elif isinstance(ours, np.ndarray | list | pd.Categorical) and len(ours) == total:
             ours, theirs = ours[:n], ours[n:]
-        elif not _goes_by_name(ours, matrix, other):
+        elif ours is theirs and not _goes_by_name(ours, matrix, other):
             raise InputError(_lacks_labels(name, n, len(other.samples)))
         ours = as_columns(matrix, ours, name, matrix.notes)
         try:
@@ -103,8 +106,12 @@ def _labels_of_both(matrix: Matrix, other: Matrix, given: Mapping[str, Any]) -> 
 
 
 def _goes_by_name(labels: Any, matrix: Matrix, other: Matrix) -> bool:
+    if isinstance(labels, Mapping) and any(map(np.ndim, labels.values())):
+        return (
+            all(isinstance(v, pd.Series) for v in labels.values()) and matrix.named and other.named
+        )
     if isinstance(labels, pd.Series | pd.DataFrame | Mapping):
-        return (matrix.named and other.named) or isinstance(labels, pd.DataFrame)
+        return matrix.named and other.named
     columns = [] if matrix.obs is None else matrix.obs.columns
     return isinstance(labels, str) or (
         isinstance(labels, list | tuple) and set(labels) <= {*columns}

@@ -22,6 +22,7 @@ _EXACT = [
 def run(quick: bool = False) -> pd.DataFrame:
     """For each scenario, how often any sound sample is flagged, and the share found."""
     plan = [(CLEAN, 1000), (CLEAN_IN_PRACTICE, 200), (WITH_OUTLIERS, 100)]
+    jobs: list[tuple[str, Scenario, int, float | str]]
     jobs = [(*item, runs, "auto") for group, runs in plan for item in group.items()]
     jobs += [(name, (CLEAN | WITH_OUTLIERS)[name], 100, 0) for name in _EXACT]
     tasks = (delayed(_row)(name, make, 1 if quick else runs, s) for name, make, runs, s in jobs)

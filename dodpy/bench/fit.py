@@ -27,11 +27,11 @@ ALPHA = 0.05
 # named may still be bad.
 ACCEPTED = dict(zip(SIZES, (0.12, 0.07, 0.10, 0.15), strict=True))
 # Each check's part of those, less a margin. Distance finds most of what analysts named.
-PARTS = {"distance": 0.58, "genes": 0.16, "label": 0.21}
+PARTS = {"distance": 0.6, "genes": 0.16, "label": 0.21}
 _LAWS = {"distance": tuning.DISTANCE, "genes": tuning.GENES, "label": tuning.LABEL}
 _PLANTED = ("label", "swap", "foreign")
 _LEAST_DFS = (0.5, 1.5, 3.0, 4.5, 7.0, 10.0)
-_LENIENCIES = np.geomspace(0.1, 10, 49)
+_LENIENCIES = np.geomspace(0.1, 10, 97)
 
 
 @dataclass(frozen=True)

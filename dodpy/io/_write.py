@@ -27,14 +27,20 @@ _SLOTS = ("obs", "var", "obsm", "varm", "obsp", "varp", "layers")
 
 
 def write_matrix(
-    adata: anndata.AnnData, keep: np.ndarray, path: Path, *, layer: str | None = None
+    adata: anndata.AnnData,
+    keep: np.ndarray,
+    path: Path,
+    *,
+    layer: str | None = None,
+    raw: bool = False,
 ) -> list[Note]:
     """Write the observations where `keep` is true, and return what the user should know.
 
-    A name ending in .h5ad gets every slot. Any other gets `layer` as text, lying as it was read.
+    A name ending in .h5ad gets every slot. Any other gets X, `layer` or `raw` as text, lying
+    as it was read.
     """
     if suffix_of(path) != ".h5ad":
-        return _write_text(adata, keep, layer, path)
+        return _write_text(adata, keep, layer, raw, path)
     with repeated_names_allowed():
         _write_h5ad(adata, keep, path)
     return []
@@ -46,19 +52,20 @@ def _spans(length: int, width: int, entries: int) -> Iterator[slice]:
 
 
 def _write_text(
-    adata: anndata.AnnData, keep: np.ndarray, layer: str | None, path: Path
+    adata: anndata.AnnData, keep: np.ndarray, layer: str | None, raw: bool, path: Path
 ) -> list[Note]:
-    values = adata.X if layer is None else adata.layers[layer]
+    source = adata.raw if raw else adata
+    values = source.X if layer is None else adata.layers[layer]
     in_rows = adata.uns.get(KEY, {}).get("samples_in") == "rows"
-    symbols = None if in_rows else adata.var.get("gene_name")
-    samples, genes = adata.obs_names.rename("sample"), adata.var_names.rename("gene_id")
+    symbols = None if in_rows else source.var.get("gene_name")
+    samples, genes = adata.obs_names.rename("sample"), source.var_names.rename("gene_id")
 
     def pieces() -> Iterator[pd.DataFrame]:
         if in_rows:
-            for span in _spans(adata.n_obs, adata.n_vars, _DENSE_ENTRIES):
+            for span in _spans(adata.n_obs, source.n_vars, _DENSE_ENTRIES):
                 yield pd.DataFrame(_exact(values[span]), samples[span], genes)[keep[span]]
             return
-        for span in _spans(adata.n_vars, adata.n_obs, _DENSE_ENTRIES):
+        for span in _spans(source.n_vars, adata.n_obs, _DENSE_ENTRIES):
             frame = pd.DataFrame(_exact(values[:, span])[keep].T, genes[span], samples[keep])
             if symbols is not None:
                 frame.insert(0, "gene_name", symbols.to_numpy()[span], allow_duplicates=True)

@@ -87,6 +87,15 @@ def test_a_reference_that_does_not_fit(reference, words):
         dodpy.detect(NEW, reference=reference)
 
 
+@pytest.mark.parametrize("form", [lambda v: {"g": v}, pd.Series, pd.DataFrame, list])
+def test_labels_of_x_alone_are_never_lent_to_a_reference_of_its_size(form):
+    new, trusted, labels = NEW[:8].to_numpy(), TRUSTED[:8].to_numpy(), np.array(["a", "b"] * 4)
+    with pytest.raises(dodpy.InputError, match="cover the reference"):
+        dodpy.detect(new, reference=trusted, groups=form(labels))
+    both = dodpy.detect(new, reference=trusted, groups=form(np.r_[labels, labels[::-1]]))
+    assert both.table["group"].tolist() == list(labels)
+
+
 def test_genes_that_one_side_lacks_are_said():
     result = dodpy.detect(NEW, reference=TRUSTED[GENES[100:]])
     assert any("2,900 genes that both have" in note for note in result.notes)

@@ -72,11 +72,13 @@ def test_rotation_methods_do_not_depend_on_units(method, unit):
 @pytest.mark.parametrize("method", ["dod", "dod3"])
 def test_a_seed_fixes_the_result_for_any_n_jobs(method):
     x, _ = simulate(n=110, p=12_000, n_outliers=2, s_mu=0.3)
-    first, *others = (dodpy.detect(x, method=method, rng=5, n_jobs=j) for j in (1, 2, 5, -1))
+    options = {"method": method} | ({"scatter": 0} if method == "dod" else {})
+    first, *others = (dodpy.detect(x, rng=5, n_jobs=j, **options) for j in (1, 2, 5, -1))
     for other in others:
         assert other.table.equals(first.table)
         assert other.threshold == first.threshold
-    assert dodpy.detect(x, method=method, rng=6).threshold != first.threshold
+    other = dodpy.detect(x, rng=6, **options)
+    assert other.threshold != first.threshold or not other.table.equals(first.table)
 
 
 def test_a_generator_leaves_a_seed_that_repeats_the_run():

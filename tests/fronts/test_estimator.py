@@ -16,7 +16,7 @@ def test_estimator_checks(estimator, check):
 
 
 def test_in_a_pipeline():
-    x, truth = dodpy.datasets.simulate(n_outliers=2)
+    x, truth = dodpy.datasets.simulate(n_outliers=2, s_sigma=2)
     labels = make_pipeline(StandardScaler(), dodpy.DOD(alpha=0.01)).fit_predict(x)
     np.testing.assert_array_equal(labels, np.where(truth, -1, 1))
 

@@ -189,3 +189,17 @@ def test_a_polars_frame_needs_one_name_for_each_sample(pl):
     ]:
         with pytest.raises(ValueError, match=message):
             dodpy.detect(frame.with_columns(**changed))
+
+
+def test_the_matrix_without_outliers_holds_the_raw_values_that_were_tested(tmp_path):
+    from dodpy._cli import main
+
+    adata = dodpy.datasets.example()
+    counts, adata.raw = adata.to_df(), adata.copy()
+    adata = adata[:, :100].copy()
+    adata.write_h5ad(tmp_path / "a.h5ad")
+    arguments = ["--group", "condition", "--use-raw", "--without-outliers", str(tmp_path / "k.tsv")]
+    assert main(["detect", str(tmp_path / "a.h5ad"), *arguments]) == 0
+    kept = dodpy.read(tmp_path / "k.tsv").to_df()
+    assert kept.shape == (21, 4000)
+    np.testing.assert_array_equal(kept, counts.loc[kept.index])

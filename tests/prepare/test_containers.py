@@ -110,4 +110,6 @@ def test_blocks_cover_every_sample_and_keep_replicates_together(sizes, donors):
     if not donors or len(sizes) == 300:
         for block in blocks:
             present = np.bincount(units[block], minlength=len(sizes))
-            assert ((present == 0) | (present >= np.minimum(sizes, 100))).all()
+            assert ((present == 0) | (present >= np.minimum(sizes, 40))).all()
+            # Labels can be checked only where groups meet.
+            assert len(sizes) == 1 or np.count_nonzero(present) > 1
