@@ -1,6 +1,5 @@
 """`detect` as a scikit-learn outlier estimator."""
 
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ._analysis.settings import MIN_SAMPLES
 from ._detect import detect
 from ._notes import InputError
 from ._options import OPTIONS, takes_options
+from ._prepare.from_polars import is_polars, named_frame
 from ._prepare.matrix import is_anndata, is_dask
 
 _PARAMETERS = {name: o.parameter or name for name, o in OPTIONS.items() if o.about == "test"}
@@ -78,7 +78,7 @@ class DOD(OutlierMixin, BaseEstimator):
         data = self._checked(X, fitting=True)
         self.result_ = detect(data, **options, **self._options())
         if self.novelty:
-            self._reference, self._reference_options = deepcopy(data), options
+            self._reference, self._reference_options = _own_copy(data), options
             self.offset_ = -float(line_at(self.result_.params["alpha"], data.shape[0]))
         table = self.result_._table.copy()
         self.labels_ = np.where(table["outlier"], -1, 1)
@@ -128,6 +128,8 @@ class DOD(OutlierMixin, BaseEstimator):
             if fitting:
                 self.n_features_in_ = X.shape[1]
             return X
+        if is_polars(X, "DataFrame", "LazyFrame"):
+            X = named_frame(X)[0]
         named = isinstance(X, pd.DataFrame) and X.index.is_unique
         if named and not fitting and isinstance(self._reference, pd.DataFrame):
             # Genes are matched by name, in any order.
@@ -147,6 +149,13 @@ class DOD(OutlierMixin, BaseEstimator):
         tags.input_tags.sparse = True
         tags.input_tags.allow_nan = True
         return tags
+
+
+def _own_copy(data: Any) -> Any:
+    """A copy that outlives changes to the original, and its file if it has one."""
+    if is_anndata(data):
+        return data.to_memory(copy=True)
+    return data.copy()
 
 
 def _of_both(name: str, new: Any, fitted: Any) -> Any:

@@ -114,6 +114,30 @@ def test_novelty_as_in_local_outlier_factor():
     assert not hasattr(dodpy.DOD(), "predict")
 
 
+@pytest.mark.parametrize("kind", ["whole", "view", "backed", "sparse"])
+def test_novelty_keeps_its_own_copy_of_an_anndata(kind, tmp_path):
+    trusted = anndata.AnnData(TRUSTED.astype(float))
+    if kind == "sparse":
+        trusted.X = sparse.csr_matrix(trusted.X)
+    if kind == "backed":
+        trusted.write_h5ad(tmp_path / "trusted.h5ad")
+        trusted = anndata.read_h5ad(tmp_path / "trusted.h5ad", backed="r")
+    model = dodpy.DOD(novelty=True).fit(trusted[1:] if kind == "view" else trusted)
+    if kind == "backed":
+        trusted.file.close()
+    else:
+        trusted.X *= 0
+    np.testing.assert_array_equal(model.predict(anndata.AnnData(NEW)), [1] * 4 + [-1] * 10)
+
+
+def test_novelty_takes_the_names_of_polars_frames():
+    polars = pytest.importorskip("polars")
+    model = dodpy.DOD(novelty=True).fit(polars.from_pandas(TRUSTED.reset_index()))
+    assert model.result_.table.index.tolist() == TRUSTED.index.tolist()
+    found = model.predict(polars.from_pandas(NEW[GENES[::-1]].reset_index()))
+    np.testing.assert_array_equal(found, [1] * 4 + [-1] * 10)
+
+
 def test_novelty_with_groups():
     model = dodpy.DOD(novelty=True).fit(TRUSTED.to_numpy(), groups=["a", "b"] * 8)
     found = model.predict(NEW.to_numpy(), groups=["a", "b"] * 7)
