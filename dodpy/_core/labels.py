@@ -101,7 +101,9 @@ def without_effects(
     if design is own:
         return values
     effects = np.linalg.pinv(design[trusted], 1e-10)[own.shape[1] :].astype(np.float32)
-    return values - design[:, own.shape[1] :].astype(np.float32) @ (effects @ values[trusted])
+    # Centred, so that each gene keeps its mean.
+    nuisance = (design - design[trusted].mean(axis=0))[:, own.shape[1] :].astype(np.float32)
+    return values - nuisance @ (effects @ values[trusted])
 
 
 def level_pairs(values: np.ndarray, levels: np.ndarray, train: np.ndarray) -> list[tuple[int, int]]:

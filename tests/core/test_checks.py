@@ -8,7 +8,7 @@ import slow_answers as slow
 from scipy import stats
 
 from dodpy._core import tuning
-from dodpy._core.labels import mixed_share, placements
+from dodpy._core.labels import mixed_share, placements, without_effects
 from dodpy._core.scatter import bulk_scatter, tail
 from dodpy._core.statistic import differences_from
 from dodpy._core.tempering import Tempering
@@ -47,6 +47,13 @@ def test_positions_leave_each_sample_out():
     settings = tuning.MARKERS, tuning.MARKER_PRIOR_DF, tuning.MARKER_POWER
     expected = [slow.position(x, second, i, *settings) for i in range(9)]
     np.testing.assert_allclose(placed.positions, expected, atol=1e-4)
+
+
+def test_removing_a_batch_keeps_each_genes_mean():
+    levels, batch = np.repeat([0, 1], 4), np.tile([0, 1], 4)
+    values = (5 + 2 * levels + 6 * batch).astype(np.float32)[:, None]
+    removed = without_effects(values, levels, [np.eye(2)[batch]], np.ones(8, dtype=bool))
+    np.testing.assert_allclose(removed[:, 0], 8 + 2 * levels, rtol=1e-5)
 
 
 def test_a_share_is_taken_on_the_linear_scale():
