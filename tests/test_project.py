@@ -28,6 +28,7 @@ def test_there_is_one_version():
         ("errors", "aqm false alarm"),
         ("cells", "within 3 cell types"),
         ("blocks", "blocks of 40"),
+        ("large", "Gram matrices"),
         ("reading", "read_csv"),
         ("scale", "plain chunked read"),
     ],
@@ -37,9 +38,18 @@ def test_benchmark(suite, shown, capsys):
     assert shown in capsys.readouterr().out
 
 
-def test_benchmark_on_real_data(data_dir, capsys):
-    assert main(["bench", "real", "--quick", "--data", str(data_dir)]) == 0
-    assert "lymphoma 42 + 2" in capsys.readouterr().out
+@pytest.mark.parametrize(
+    ("suite", "shown"),
+    [
+        ("real", "lymphoma 42 + 2"),
+        ("studies", "with suspects"),
+        ("fit", "the other studies"),
+        ("faults", "partner named"),
+    ],
+)
+def test_benchmark_on_real_data(suite, shown, data_dir, capsys):
+    assert main(["bench", suite, "--quick", "--data", str(data_dir)]) == 0
+    assert shown in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
