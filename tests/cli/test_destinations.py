@@ -69,7 +69,7 @@ def test_a_run_can_be_repeated_with_its_output_in_the_input_folder(shell, folder
     ("error", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 130)]
 )
 def test_a_failure_in_the_last_output_leaves_all_as_they_were(shell, monkeypatch, error, status):
-    def fail(adata, keep, path, layer):
+    def fail(adata, keep, path, **which):
         path.write_text("half")
         raise error
 

@@ -159,7 +159,7 @@ def test_missing_r_or_rpy2_gives_the_command(monkeypatch, has_r, message):
 
 def test_wrong_r_home_is_explained(need_r, tmp_path):
     need_r()
-    code = "from dodpy.bench import bridge; bridge.require('r:dod3')"
+    code = "from dodpy._compare import bridge; bridge.require('r:dod3')"
     env = {**os.environ, "R_HOME": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
     assert "RUnavailableError" in done.stderr and "R RHOME" in done.stderr
