@@ -21,9 +21,9 @@ class Law:
     """The odds of the tail are divided by this, which sets the check's rate of alarms."""
 
 
-DISTANCE = Law(prior=0.195, prior_df=30, least_df=3.0, leniency=1.69)
-GENES = Law(prior=0.132, prior_df=8, least_df=10.0, leniency=0.26)
-LABEL = Law(prior=0.2, prior_df=4, least_df=4.5, leniency=0.68)
+DISTANCE = Law(prior=0.196, prior_df=30, least_df=3.0, leniency=1.69)
+GENES = Law(prior=0.132, prior_df=8, least_df=3.0, leniency=0.42)
+LABEL = Law(prior=0.2, prior_df=4, least_df=3.0, leniency=0.87)
 TAIL_DF = 14
 """The most degrees of freedom for distances and genes, whose tails are heavy in any cohort."""
 LOOSE = 4
