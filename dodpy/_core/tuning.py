@@ -47,7 +47,7 @@ REFERENCE_ODDS = 10.0
 """Chances are multiplied by this for new samples, since half of a real study lies farther from the
 other half than its samples do from all the rest. Chosen on splits of the larger studies."""
 SUSPECT_LEVEL = 0.15
-"""A p-value up to this earns a second look. About one real experiment in four has one."""
+"""A p-value up to this earns a second look. A third of small experiments have a suspect."""
 EXACT_SUSPECT_LEVEL = 0.25
 """The same for normal data, of which one cohort in four then has a suspect."""
 LARGE_COHORT = 20
