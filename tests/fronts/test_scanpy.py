@@ -190,6 +190,16 @@ def test_format_1_still_opens():
     assert dodpy.pl.pca(adata).collections
 
 
+def test_format_2_still_opens():
+    """Likewise for format 2, with a swapped pair and a noisy sample."""
+    adata = anndata.read_h5ad(Path(__file__).with_name("format-2.h5ad"))
+    result = dodpy.tl.result(adata)
+    assert result.outliers == flagged(adata) == ["s1", "s3", "s8"]
+    assert result.table.loc["s1", ["cause", "partner"]].tolist() == ["label", "s8"]
+    assert result.explain("s3").index[0] == "g7"
+    assert dodpy.pl.finding(adata, "s1").collections
+
+
 def test_the_command_line_takes_repeated_barcodes(atlas, tmp_path, capsys):
     atlas.obs.index = [f"barcode{i % 50}" for i in range(atlas.n_obs)]
     atlas.write_h5ad(tmp_path / "a.h5ad")
