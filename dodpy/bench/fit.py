@@ -30,7 +30,7 @@ ACCEPTED = dict(zip(SIZES, (0.12, 0.07, 0.10, 0.15), strict=True))
 PARTS = {"distance": 0.6, "genes": 0.16, "label": 0.21}
 _LAWS = {"distance": tuning.DISTANCE, "genes": tuning.GENES, "label": tuning.LABEL}
 _PLANTED = ("label", "swap", "foreign")
-# Of each size from each study. Alarms are rare, and with a quarter of these the laws move by chance.
+# Of each size from each study. Alarms are rare, so with far fewer the laws move by chance.
 _DRAWS = 96
 _LEAST_DFS = (0.5, 1.5, 3.0, 4.5, 7.0, 10.0)
 _LENIENCIES = np.geomspace(0.1, 10, 97)
