@@ -88,16 +88,18 @@ def test_levels_that_do_not_differ_stay_silent():
         assert not table["cause"].isin(["label", "mixture"]).any()
 
 
-@pytest.mark.parametrize("each", [2, 3])
-def test_a_swap_among_many_donors(each):
+# Between pairs, it could as well be the other two. Triplicates leave only two to vouch for a level.
+@pytest.mark.parametrize(
+    ("each", "verdicts"), [(2, ["suspect"] * 4), (3, ["suspect"] * 2), (4, ["outlier"] * 2)]
+)
+def test_a_swap_among_many_donors(each, verdicts):
     rng, donors = np.random.default_rng(0), np.repeat(np.arange(12), each)
     x = rng.normal(size=(len(donors), 1000)) + rng.normal(0, 1.5, (12, 1000))[donors]
     donors[[0, -1]] = donors[[-1, 0]]
     table = dodpy.detect(x, check=donors.astype(str)).table
     found = table[table["cause"] == "label"]
     assert (found["resembles"][0], found["partner"][0]) == ("0", str(len(donors) - 1))
-    # Between pairs, it could as well be the other two.
-    assert found["verdict"].tolist() == (["outlier"] * 2 if each > 2 else ["suspect"] * 4)
+    assert found["verdict"].tolist() == verdicts
 
 
 def test_a_swap_between_pairs_is_named_as_far_as_the_data_tell(data_dir):
