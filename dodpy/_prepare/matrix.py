@@ -14,6 +14,7 @@ from scipy import sparse
 from .._notes import InputError, Note, caution, info
 from .._spelling import option, phrase
 from .._utils import provenance
+from .._utils.layers import layer_names
 from .._utils.text import count, listing
 from .from_polars import is_polars, named_frame
 
@@ -207,24 +208,23 @@ def _raw_values(adata: Any, layer: str | None) -> Any:
     if adata.raw is None:
         raise InputError(
             f"This AnnData has no .raw. Leave out {option('use_raw')}, or choose a "
-            f"{option('layer')}: {listing(adata.layers) or 'it has none'}."
+            f"{option('layer')}: {listing(layer_names(adata)) or 'it has none'}."
         )
     return adata.raw.X
 
 
 def _layer_values(adata: Any, layer: str | None) -> Any:
-    if layer is not None and layer not in adata.layers:
-        raise InputError(f"No layer {layer!r}. The layers are: {listing(adata.layers) or 'none'}.")
+    names = layer_names(adata)
+    if layer is not None and layer not in names:
+        raise InputError(f"No layer {layer!r}. The layers are: {listing(names) or 'none'}.")
     values = adata.X if layer is None else adata.layers[layer]
     if values is None:
-        raise InputError(
-            f"This AnnData has no X. Choose a {option('layer')}: {listing(adata.layers)}."
-        )
+        raise InputError(f"This AnnData has no X. Choose a {option('layer')}: {listing(names)}.")
     return values
 
 
 def _counts_layer(adata: Any) -> str | None:
-    named = [name for name in adata.layers if re.search("count|raw|umi", str(name), re.IGNORECASE)]
+    named = [n for n in layer_names(adata) if re.search("count|raw|umi", n, re.IGNORECASE)]
     return next((name for name in named if not re.search("log|norm", name, re.IGNORECASE)), None)
 
 

@@ -92,7 +92,9 @@ def _in_input_order(table: pd.DataFrame, arrays: Mapping[str, np.ndarray]) -> pd
             "Samples were dropped from the stored table or renamed in it, so it no longer fits the "
             "rest of the result. Run dodpy.tl.dod again, and edit a copy of the table."
         )
-    return table.iloc[table.index.get_indexer(samples)].copy()
+    table = table.iloc[table.index.get_indexer(samples)]
+    # Text is stored as objects, and pandas 3 has a type of its own for it.
+    return table.infer_objects().set_axis(table.index.infer_objects()).copy()
 
 
 def _notes(stored: Mapping[str, Any]) -> list[Note]:

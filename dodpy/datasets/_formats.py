@@ -15,7 +15,8 @@ _PORTRAIT = re.compile(r"(?:^|/)s(\d+)/(\d+)\.pgm$")
 
 
 def read_table(path: Path) -> np.ndarray:
-    return pd.read_csv(path, index_col=0, float_precision="round_trip").to_numpy(float)
+    # Python's own parser gives back every float exactly.
+    return pd.read_csv(path, index_col=0, dtype=str).to_numpy(object).astype(float)
 
 
 def write_table(values: np.ndarray, path: Path) -> None:

@@ -13,6 +13,7 @@ from scipy import sparse
 from .._notes import Note, caution
 from .._utils.files import open_text, separator_of, suffix_of
 from .._utils.hdf5 import new_hdf5
+from .._utils.layers import layer_names
 from .._utils.provenance import KEY
 from .._utils.text import listing, looks_like_formula
 from ._contents import repeated_names_allowed
@@ -23,7 +24,7 @@ _DENSE_ENTRIES = 2**22
 _SPARSE_ENTRIES = 16 * _DENSE_ENTRIES
 # Beyond this, a float64 does not hold every whole number.
 _LARGEST_EXACT = 2**53
-_SLOTS = ("obs", "var", "obsm", "varm", "obsp", "varp", "layers")
+_SLOTS = ("obs", "var", "obsm", "varm", "obsp", "varp")
 
 
 def write_matrix(
@@ -99,7 +100,9 @@ def _exact(piece: Any) -> np.ndarray:
 
 def _write_h5ad(adata: anndata.AnnData, keep: np.ndarray, path: Path) -> None:
     """X and the raw X, which may be on disk, are copied a piece at a time."""
-    kept = anndata.AnnData(**{slot: getattr(adata, slot) for slot in _SLOTS})[keep].copy()
+    slots = {slot: getattr(adata, slot) for slot in _SLOTS}
+    slots["layers"] = {name: adata.layers[name] for name in layer_names(adata)}
+    kept = anndata.AnnData(**slots)[keep].copy()
     for frame in (kept.obs, kept.var):
         # HDF5 can hold text with gaps only as categories.
         for name in frame.columns[frame.isna().any()]:
@@ -107,7 +110,7 @@ def _write_h5ad(adata: anndata.AnnData, keep: np.ndarray, path: Path) -> None:
                 frame[name] = frame[name].astype("category")
     with new_hdf5(path) as (file, check):
         file.attrs.update({"encoding-type": "anndata", "encoding-version": "0.1.0"})
-        for slot in _SLOTS:
+        for slot in slots:
             value = getattr(kept, slot)
             anndata.io.write_elem(file, slot, value if slot in ("obs", "var") else dict(value))
             check()

@@ -116,7 +116,7 @@ def test_novelty_as_in_local_outlier_factor():
 
 @pytest.mark.parametrize("kind", ["whole", "view", "backed", "sparse"])
 def test_novelty_keeps_its_own_copy_of_an_anndata(kind, tmp_path):
-    trusted = anndata.AnnData(TRUSTED.astype(float))
+    trusted = anndata.AnnData(TRUSTED.astype(float)).copy()
     if kind == "sparse":
         trusted.X = sparse.csr_matrix(trusted.X)
     if kind == "backed":

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._notes import InputError, Note, info
 from ..._spelling import option, phrase
+from ..._utils.layers import layer_names
 from ..._utils.text import listing
 from .. import _limits as limits
 from .._contents import repeated_names_allowed
@@ -64,7 +65,7 @@ def subset(adata: "AnnData", samples: np.ndarray | slice, genes: np.ndarray | sl
 
 def _fill_x(adata: "AnnData", layer: str | None, path: Path, notes: list[Note]) -> None:
     """Make a layer the values: the one asked for, or the only one of a file without X."""
-    layers = [name for name in adata.layers if name is not None]
+    layers = layer_names(adata)
     if layer is None and adata.X is None and len(layers) == 1:
         layer = layers[0]
     if layer is None:

@@ -235,7 +235,7 @@ def _annotations(stored: RValue, names: list[str], size: int) -> pd.DataFrame:
         return pd.DataFrame(index=index)
     frame = frame.set_axis(index).set_axis(storable_names(frame.columns), axis=1)
     # HDF5 can hold neither None among text, nor a column of nothing else.
-    texts = frame.select_dtypes(object).columns
+    texts = [name for name, kind in frame.dtypes.items() if pd.api.types.is_string_dtype(kind)]
     return frame.assign(
         **{
             x: pd.Series(frame[x].to_numpy(), index).astype("category")
