@@ -94,7 +94,8 @@ def _in_input_order(table: pd.DataFrame, arrays: Mapping[str, np.ndarray]) -> pd
         )
     table = table.iloc[table.index.get_indexer(samples)]
     # Text is stored as objects, and pandas 3 has a type of its own for it.
-    return table.infer_objects().set_axis(table.index.infer_objects()).copy()
+    texts = {name: column.tolist() for name, column in table.items() if column.dtype == object}
+    return table.assign(**texts).set_axis(pd.Index(table.index.tolist(), name=table.index.name))
 
 
 def _notes(stored: Mapping[str, Any]) -> list[Note]:
