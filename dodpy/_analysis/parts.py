@@ -18,7 +18,7 @@ from . import caveats
 from .blocks import random_blocks
 from .checks import Checks
 from .overview import Details, details_of
-from .procedures import Family, Verdicts, judge
+from .procedures import Family, Verdicts, by_checks, by_paper, paper_verdicts
 from .settings import Settings
 from .table import screened, tabulate
 
@@ -63,7 +63,12 @@ def test_parts(run: Run) -> tuple[list[Part], Family]:
     while True:
         rotations = settings.rotations(matrix.largest_stratum, n_parts if matrix.strata else 1)
         family = Family(_family_size(matrix.trusted, samples), n_parts, rotations)
-        parts = _test_each(run, split, family)
+        if "" in split:
+            with progress(None if settings.method.stepwise else rotations, "Rotations") as bar:
+                rotator = Rotator(np.random.SeedSequence(settings.seed), run.workers, bar.update)
+                parts = [_test(run, "", split[""], family, rotator)]
+        else:
+            parts = _test_each(run, split, family)
         tested = [part for part in parts if part.verdicts]
         if not tested and not any(part.table["outlier"].any() for part in parts):
             raise Untestable(parts[0].caveats[0].text)
@@ -101,10 +106,6 @@ def _split(run: Run) -> dict[str, np.ndarray]:
 
 def _test_each(run: Run, split: dict[str, np.ndarray], family: Family) -> list[Part]:
     seed = np.random.SeedSequence(run.settings.seed)
-    if "" in split:
-        total = None if run.settings.method.stepwise else family.rotations
-        with progress(total, "Rotations") as bar:
-            return [_test(run, "", split[""], family, Rotator(seed, run.workers, bar.update))]
     # Rotations spread over the workers by themselves. Without them, whole parts do that better.
     outer, inner = (Workers(1), run.workers) if run.settings.exact else (run.workers, Workers(1))
 
@@ -126,7 +127,11 @@ def _test(run: Run, name: str, rows: np.ndarray, family: Family, rotator: Rotato
         if not name:
             family = replace(family, samples=_family_size(cohort.model.trusted, len(cohort.rows)))
         checks = Checks.of(cohort)
-        verdicts = judge(checks, run.settings, family, rotator)
+        if run.settings.method.stepwise:
+            verdicts = by_checks(checks, run.settings, family, rotator)
+        else:
+            found = by_paper(checks.cohort, run.settings, family.rotations, rotator)
+            verdicts = paper_verdicts(found, checks)
     except Untestable as error:
         table = pd.DataFrame({"outlier": False, "verdict": "untested", "reason": ""}, index=rows)
         if isinstance(error, TooFewLeft):

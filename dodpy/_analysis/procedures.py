@@ -62,11 +62,8 @@ def by_paper(cohort: Cohort, settings: Settings, n_rotations: int, rotator: Rota
     )
 
 
-def judge(checks: Checks, settings: Settings, family: Family, rotator: Rotator) -> Verdicts:
-    """Test a cohort by the method of the settings."""
-    if settings.method.stepwise:
-        return _by_checks(checks, settings, family, rotator)
-    found = by_paper(checks.cohort, settings, family.rotations, rotator)
+def paper_verdicts(found: Outcome, checks: Checks) -> Verdicts:
+    """The flags of one of the paper's algorithms, with their causes."""
     none = np.zeros(len(found.scores), dtype=bool)
     # The label check only explains the paper's flags, and adds none.
     signs = {**_misplaced(checks), "distance": ~none} if found.outlier.any() else {}
@@ -107,7 +104,7 @@ def _misplaced(checks: Checks) -> dict[str, np.ndarray]:
     return signs
 
 
-def _by_checks(checks: Checks, settings: Settings, family: Family, rotator: Rotator) -> Verdicts:
+def by_checks(checks: Checks, settings: Settings, family: Family, rotator: Rotator) -> Verdicts:
     cohort, distances, alpha = checks.cohort, checks.distances, settings.alpha
     chances = chances_of(checks, settings.scatter)
     statistic, capped = distances.statistic, distances.capped
