@@ -44,10 +44,11 @@ def read_files(
         )
     if len(parts) == 1:
         return parts[0]
+    samples = pd.concat([part.samples for part in parts])
     return replace(
         parts[0],
         values=np.vstack([part.values for part in parts]),
-        samples=pd.concat([part.samples for part in parts]),
+        samples=samples.set_axis(samples.index.astype(object)),
         written=[name for part in parts for name in part.written or part.samples.index],
         measure=parts[0].measure if len({part.measure for part in parts}) == 1 else None,
     )

@@ -36,13 +36,11 @@ def test_it_reads_back_the_same(shell, counts, name, samples_in, whole):
     keep = kept_by(done).to_numpy()
     original, kept = dodpy.read("in.csv"), dodpy.read(name)
     assert list(np.flatnonzero(~keep)) == [3]
-    pd.testing.assert_frame_equal(
-        kept.to_df(),
-        original.to_df()[keep],
-        check_exact=True,
-        check_index_type=False,
-        check_column_type=False,
-    )
+    expected = original.to_df()[keep]
+    if name == "kept.h5ad":
+        # anndata gives the names pandas' own type for text.
+        expected = expected.rename(index=str, columns=str)
+    pd.testing.assert_frame_equal(kept.to_df(), expected, check_exact=True)
     if name != "kept.h5ad":
         assert kept.uns["dodpy_read"]["samples_in"] == samples_in
         assert "run these as formulas: =1+1" in done.err

@@ -73,7 +73,7 @@ def test_maxquant(data_dir):
 def test_star_folder_equals_its_merged_table(data_dir):
     merged = dodpy.read(data_dir / "formats/star/STARcountDFeByg.xls").to_df()
     folder = dodpy.read(data_dir / "formats/star").to_df()
-    pd.testing.assert_frame_equal(folder, merged.sort_index(), check_index_type=False)
+    pd.testing.assert_frame_equal(folder, merged.sort_index())
 
 
 def test_htseq_folder_equals_its_merged_table(data_dir, write, tmp_path):
