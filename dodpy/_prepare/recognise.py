@@ -12,6 +12,8 @@ _INTENSITY_LOW_END, _INTENSITY_MIDDLE = 100, 5000
 _WHOLE_SHARE = 0.25
 # Below this, a number printed to four digits or more still shows its decimals.
 _SHOWS_DECIMALS = 1000
+# Counts have at least this many zeros for each value of about one read.
+_ZEROS_PER_READ = 0.25
 # Removing ambient RNA leaves at least this much of a typical single molecule.
 _CORRECTED_MOLECULE = 0.4
 
@@ -47,6 +49,8 @@ def recognise(values: np.ndarray, holds: str | None) -> tuple[str, str]:
         return "log", "are unlogged intensities"
     if whole < 1 and (shares := _shares(np.where(finite, values, 0))):
         return "log", f"look like {shares} of each sample's total"
+    if whole < _WHOLE_SHARE and peak <= _LARGEST_LOG and _noise_grows_with_level(values):
+        return "log", "are small, but skewed and noisy in the way of unlogged intensities"
     if peak <= 1:
         return "none", "lie between 0 and 1, like methylation betas"
     if _above_counts(positive, gaps=1 - positive.size / values.size) and _heavy_tailed(positive):
@@ -145,11 +149,32 @@ def _often_whole(positive: np.ndarray) -> bool:
 def _fractional_counts(values: np.ndarray) -> bool:
     """Whether samples differ in depth but share their smallest values, as counts do at one read.
 
-    Normalised values differ in the smallest ones alone, and intensities in both.
+    Normalised values differ in the smallest ones alone, and intensities in both. A gene that
+    gets one read in some samples gets none in others, so counts also have zeros to match.
     """
+    if np.sum(values == 0) <= _ZEROS_PER_READ * np.sum((values > 0) & (values < 2)):
+        return False
     rows = [row[row > 0] for row in values if (row > 0).any()]
     *lows, high = np.log([np.quantile(row, [0, 0.02, 0.75]) for row in rows]).T
     return any(np.median(low) < np.log(5) and high.std() > max(0.1, 2 * low.std()) for low in lows)
+
+
+def _noise_grows_with_level(values: np.ndarray) -> bool:
+    """Whether the highest features dwarf the typical ones, and vary by as large a share.
+
+    The noise of an intensity is proportional to its level, in any unit. Taking logs removes
+    that, so the highest of logged features vary by a much smaller share than the typical ones.
+    """
+    values = values[:, np.mean(np.isfinite(values), axis=0) > 0.5]
+    # log(1 + x) leaves small values as they were, but it is only used where there are zeros.
+    if values.shape[1] < 20 or np.sum(values == 0) > 0.02 * np.isfinite(values).sum():
+        return False
+    values = values[:, np.nanmedian(values, axis=0) > 0]
+    levels = np.nanmedian(values, axis=0)
+    noise = np.nanmean(np.abs(values - levels), axis=0) / levels
+    low, middle, high, top = np.quantile(levels, [0.25, 0.5, 0.75, 0.95])
+    typical = np.median(noise[(levels >= low) & (levels <= high)])
+    return bool(top > 6 * middle and np.median(noise[levels >= top]) > 0.5 * typical)
 
 
 def _heavy_tailed(positive: np.ndarray) -> bool:

@@ -24,6 +24,8 @@ KINDS = {
     "intensities to five digits": (to_digits(INTENSITIES / 10, 5), "log"),
     "weak intensities to four digits": (to_digits(INTENSITIES / 200, 4), "log"),
     "whole intensities with zeros": (np.where(GAPS, 0, np.rint(INTENSITIES)), "log"),
+    "intensities in a large unit": (INTENSITIES / INTENSITIES.max() * 30, "log"),
+    "intensities below 1, with gaps": (np.where(GAPS, np.nan, INTENSITIES / 1e10), "log"),
     "percentages": (100 * SHARES, "log"),
     "some of the percentages": (100 * SHARES[:, ::3], "log"),
     "proportions": (SHARES, "log"),
@@ -31,6 +33,7 @@ KINDS = {
     "log-CPM": (np.log2(1e6 * SHARES + 0.5), "none"),
     "log1p of a small panel": (np.log1p(1e4 * SHARES[:, :40]), "none"),
     "stabilised counts": (np.arcsinh(np.sqrt(COUNTS / 20)) * 2.9 + 4, "none"),
+    "betas, mostly unmethylated": (1 / (1 + 3e6 / INTENSITIES), "none"),
     "betas of a few sites": (RNG.beta(0.2, 2, (8, 60)), "none"),
 }
 
@@ -49,7 +52,8 @@ def test_every_study_whole_and_in_small_parts(data_dir):
     rng, wrong = np.random.default_rng(0), []
     for source in sorted(data_dir.glob("studies/*/source.json")):
         assay = json.loads(source.read_text())["assay"]
-        expected = "counts" if "counts" in assay else "none" if " log" in assay else "log"
+        logged = " log" in assay or "stabilised" in assay
+        expected = "counts" if "counts" in assay else "none" if logged else "log"
         values = pd.read_csv(source.with_name("matrix.tsv.gz"), sep="\t", index_col=0).T
         values = values.to_numpy(float)
         n, p = values.shape
@@ -58,8 +62,9 @@ def test_every_study_whole_and_in_small_parts(data_dir):
         if found != {expected}:
             wrong.append((source.parent.name, found))
         if expected == "counts":
-            logged = np.log2(1e6 * values / values.sum(axis=1, keepdims=True) + 1)
-            assert recognise(probe(logged), None)[0] == "none", source.parent.name
+            for total in (1e4, 1e6):
+                logs = np.log2(total * values / values.sum(axis=1, keepdims=True) + 1)
+                assert recognise(probe(logs), None)[0] == "none", source.parent.name
     assert not wrong
 
 
