@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,20 @@ class Contrast:
     """The rows whose finding this shows."""
 
 
+@dataclass(frozen=True)
+class Markers:
+    """The marker genes of one signature, such as a tissue or sex, across the samples."""
+
+    signature: str
+    genes: np.ndarray
+    """Their names."""
+    values: np.ndarray
+    """Samples x genes. In a Result the rows are those of the table."""
+    units: str
+    about: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    """The rows whose finding this shows."""
+
+
 @dataclass
 class Diagnostics:
     """Arrays that follow the samples in input order."""
@@ -53,11 +68,23 @@ class Diagnostics:
     genes: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=object))
     symbols: np.ndarray | None = None
     measures: dict[str, np.ndarray] = field(default_factory=dict)
-    """Ratios to the typical, for each sample: the distance to its ``nearest`` neighbour, and how
-    far its ``high_genes`` stand above its noise. The paper's methods and format 1 have none."""
+    """For each sample: its ``score`` as measured, and as ratios to the typical, the distance to
+    its ``nearest`` neighbour and how far its ``high_genes`` stand above its noise. Any may lack."""
     contrasts: list[Contrast] = field(default_factory=list)
     reference_pca: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     """Where the samples of a separate reference lie in `pca`."""
+    findings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row per finding of a flagged sample, with a sample's leading finding first."""
+    markers: list[Markers] = field(default_factory=list)
+    sheet: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The usable columns of the sample sheet: floats, or text that is empty where unknown."""
+    correlations: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    """Pearson correlations among the samples `delta_rows`."""
+    quantiles: np.ndarray = field(default_factory=lambda: np.empty((0, 5)))
+    """Samples x 5: the 5, 25, 50, 75 and 95% points of the logged but unnormalised values."""
+    factors: pd.DataFrame = field(default_factory=pd.DataFrame)
+    comparisons: pd.DataFrame | Callable[[], pd.DataFrame] = field(default_factory=pd.DataFrame)
+    """The table of `Result.impact`, or the pass that makes it when it is first wanted."""
 
     def drivers(self) -> Drivers:
         """The drivers, whose positions refer to `genes`."""
@@ -70,6 +97,12 @@ class Diagnostics:
             self.source = Drivers(positions.astype(np.int32), found.differences, found.shares)
         return self.source
 
-    def __getstate__(self) -> dict[str, Any]:
-        self.drivers()
-        return self.__dict__
+    def impact(self) -> pd.DataFrame:
+        """The comparisons between the groups; empty where there are none."""
+        if not isinstance(self.comparisons, pd.DataFrame):
+            self.comparisons = self.comparisons()
+        return self.comparisons
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of dodpy 0.2 hold this class, without the fields that were added since.
+        vars(self).update(vars(Diagnostics(**state)))

@@ -11,6 +11,7 @@ from .._notes import InputError, Note
 from .._utils.text import listing
 from .diagnostics import Diagnostics
 from .display import as_html, as_text, notes_as_edited
+from .verdicts import findings_in
 
 
 class Result:
@@ -76,6 +77,17 @@ class Result:
         """
         return float(self.params["threshold"])
 
+    @property
+    def findings(self) -> pd.DataFrame:
+        """A row for every finding of every flagged sample; ``table`` has only the leading one.
+
+        The columns are ``sample``, ``cause``, ``pvalue`` (corrected as in ``table``, and NaN for a
+        finding that rests on a rule), ``reason``, the ``verdict`` that this finding alone gives,
+        its ``effect``, and where they apply the ``partner``, the ``genes`` and the ``signature``.
+        """
+        found = self._diagnostics.findings
+        return found.copy() if len(found) else findings_in(self._table)
+
     def explain(self, sample: Any, *, n_genes: int = 20) -> pd.DataFrame:
         """The genes that drive a sample's departure, strongest first.
 
@@ -122,6 +134,11 @@ class Result:
         from .._report import write_report
 
         write_report(self, path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from .store import for_pickle, from_pickle
+
+        return from_pickle, (for_pickle(self),)
 
     def __repr__(self) -> str:
         return as_text(self._table, self.params, notes_as_edited(self._notes, self.notes))

@@ -1,8 +1,8 @@
-"""A Result as plain values and arrays, for `uns` and for R. Every past format must keep loading."""
+"""A Result as plain values and arrays, for `uns`, R and pickles. Every past format must load."""
 
 import base64
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,10 @@ import pandas as pd
 
 from .._notes import InputError, Note
 from .._utils.text import listing
-from .diagnostics import Contrast, Diagnostics, Drivers
+from .diagnostics import Contrast, Diagnostics, Drivers, Markers
 from .result import Result
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # Not every version of anndata can store None, so these are left out while they are unset.
 _OPTIONAL = (
     "n_rotations",
@@ -25,36 +25,45 @@ _OPTIONAL = (
     "suspect_threshold",
 )
 _PICTURES = ("pca", "pca_shares", "delta", "delta_rows", "null")
+# Earlier formats lack these.
+_LATER_PICTURES = ("reference_pca", "correlations", "quantiles")
 
 
 def pack(result: Result) -> dict[str, Any]:
     """The stored form, which .h5ad and zarr can hold."""
     diagnostics = result._diagnostics
     drivers = diagnostics.drivers()
-    arrays = {name: getattr(diagnostics, name) for name in _PICTURES}
+    arrays = {name: getattr(diagnostics, name) for name in _PICTURES + _LATER_PICTURES}
     arrays |= {f"driver_{name}": values for name, values in vars(drivers).items()}
     arrays["genes"] = _texts(diagnostics.genes)
     arrays["samples"] = _texts(result._table.index)
-    arrays["reference_pca"] = diagnostics.reference_pca
     if diagnostics.symbols is not None:
         arrays["symbols"] = _texts(diagnostics.symbols)
     params = {key: value for key, value in result.params.items() if value is not None}
     if params["rng"] >= 2**63:
         params["rng"] = str(params["rng"])
-    table = result._table.set_axis(
-        pd.Index(_texts(result._table.index), dtype=object, name="sample")
-    )
-    texts = [name for name, kind in table.dtypes.items() if kind.kind == "O"]
+    findings = diagnostics.findings
+    frames = {
+        "table": result._table.rename_axis("sample"),
+        "findings": findings.assign(sample=_texts(findings.get("sample", ()))),
+        "factors": diagnostics.factors,
+        "impact": diagnostics.impact(),
+    }
+    # The sheet's column names are the user's, and HDF5 cannot take every text as a key.
+    sheet = [{"name": str(name), "values": c.to_numpy()} for name, c in diagnostics.sheet.items()]
+    markers = [vars(found) | {"genes": _texts(found.genes)} for found in diagnostics.markers]
     return {
         "format_version": FORMAT_VERSION,
         "params": {k: _texts(v) if isinstance(v, list) else v for k, v in params.items()},
         "notes": _texts(note.text for note in result._notes),
         "note_codes": _texts(note.code for note in result._notes),
         "note_levels": _texts(note.level for note in result._notes),
-        "table": table.astype(dict.fromkeys(texts, object)),
+        **{name: _storable(frame) for name, frame in frames.items() if len(frame)},
         "evidence": arrays,
         "measures": dict(diagnostics.measures),
-        "contrasts": {str(k): dict(vars(c)) for k, c in enumerate(diagnostics.contrasts)},
+        "contrasts": _numbered(map(vars, diagnostics.contrasts)),
+        "markers": _numbered(markers),
+        "sheet": _numbered(sheet),
     }
 
 
@@ -67,20 +76,74 @@ def unpack(stored: Mapping[str, Any]) -> Result:
         )
     arrays = {name: np.asarray(values) for name, values in stored["evidence"].items()}
     drivers = Drivers(*(arrays[f"driver_{name}"] for name in ("genes", "differences", "shares")))
-    contrasts = stored.get("contrasts", {})
-    pictures = {name: arrays[name] for name in _PICTURES}
+    table = _in_input_order(stored["table"], arrays)
+    pictures: dict[str, Any] = {k: arrays[k] for k in _PICTURES + _LATER_PICTURES if k in arrays}
+    sheet = {column["name"]: column["values"] for column in _listed(stored, "sheet")}
     diagnostics = Diagnostics(
         **pictures,
         genes=arrays["genes"],
         symbols=arrays.get("symbols"),
         source=drivers,
         measures={name: np.asarray(v) for name, v in stored.get("measures", {}).items()},
-        contrasts=[Contrast(**contrasts[key]) for key in sorted(contrasts, key=int)],
-        reference_pca=arrays.get("reference_pca", np.empty((0, 2))),
+        contrasts=[Contrast(**fields) for fields in _listed(stored, "contrasts")],
+        markers=[Markers(**fields) for fields in _listed(stored, "markers")],
+        sheet=pd.DataFrame(sheet, index=table.index),
+        findings=_restored(stored.get("findings", pd.DataFrame())).reset_index(drop=True),
+        factors=_restored(stored.get("factors", pd.DataFrame())),
+        comparisons=_restored(stored.get("impact", pd.DataFrame())),
     )
     params = {key: np.asarray(value).tolist() for key, value in stored["params"].items()}
     params = params | {key: params.get(key) for key in _OPTIONAL} | {"rng": int(params["rng"])}
-    return Result(_in_input_order(stored["table"], arrays), params, _notes(stored), diagnostics)
+    return Result(table, params, _notes(stored), diagnostics)
+
+
+def for_pickle(result: Result) -> dict[str, Any]:
+    """The stored form, with the names in their own types and what the user may have edited."""
+    stored = pack(result)
+    return stored | {
+        "as_given": {
+            "samples": result._table.index,
+            "genes": result._diagnostics.genes,
+            "table": result.table,
+            "params": result.params,
+            "notes": result.notes,
+        }
+    }
+
+
+def from_pickle(stored: Mapping[str, Any]) -> Result:
+    """The Result of `for_pickle`. Pickles name this function, so it can never move."""
+    result, given = unpack(stored), stored["as_given"]
+    result.table, result.params, result.notes = given["table"], given["params"], given["notes"]
+    diagnostics, names = result._diagnostics, given["samples"]
+    if len(found := diagnostics.findings):
+        found["sample"] = names[result._table.index.get_indexer(found["sample"])].tolist()
+    result._table.index = diagnostics.sheet.index = names
+    diagnostics.genes = given["genes"]
+    return result
+
+
+def _storable(frame: pd.DataFrame) -> pd.DataFrame:
+    """With its index and its text as plain objects, which every version of anndata can write."""
+    texts = [name for name, kind in frame.dtypes.items() if kind.kind == "O"]
+    index = pd.Index(_texts(frame.index), dtype=object, name=frame.index.name)
+    return frame.astype(dict.fromkeys(texts, object)).set_axis(index)
+
+
+def _restored(frame: pd.DataFrame) -> pd.DataFrame:
+    """Undo `_storable`: pandas 3 has a type of its own for text."""
+    texts = {name: column.tolist() for name, column in frame.items() if column.dtype == object}
+    return frame.assign(**texts).set_axis(pd.Index(frame.index.tolist(), name=frame.index.name))
+
+
+def _numbered(records: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """A list as a mapping, since `uns` cannot hold a list of records."""
+    return {str(number): dict(record) for number, record in enumerate(records)}
+
+
+def _listed(stored: Mapping[str, Any], name: str) -> list[Any]:
+    records = stored.get(name, {})
+    return [records[key] for key in sorted(records, key=int)]
 
 
 def _in_input_order(table: pd.DataFrame, arrays: Mapping[str, np.ndarray]) -> pd.DataFrame:
@@ -92,10 +155,7 @@ def _in_input_order(table: pd.DataFrame, arrays: Mapping[str, np.ndarray]) -> pd
             "Samples were dropped from the stored table or renamed in it, so it no longer fits the "
             "rest of the result. Run dodpy.tl.dod again, and edit a copy of the table."
         )
-    table = table.iloc[table.index.get_indexer(samples)]
-    # Text is stored as objects, and pandas 3 has a type of its own for it.
-    texts = {name: column.tolist() for name, column in table.items() if column.dtype == object}
-    return table.assign(**texts).set_axis(pd.Index(table.index.tolist(), name=table.index.name))
+    return _restored(table.iloc[table.index.get_indexer(samples)])
 
 
 def _notes(stored: Mapping[str, Any]) -> list[Note]:
@@ -143,7 +203,8 @@ def loads(text: str) -> Result:
 
     def decode(value: dict[str, Any]) -> Any:
         if "frame" in value:
-            return pd.DataFrame(value["frame"]).set_index("sample")
+            frame = pd.DataFrame(value["frame"])
+            return frame.set_index(frame.columns[0])
         if "texts" in value:
             return np.array(value["texts"], dtype=object)
         if "base64" in value:

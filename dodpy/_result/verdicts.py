@@ -13,3 +13,21 @@ def by_concern(table: pd.DataFrame) -> np.ndarray:
     """Row positions: outliers, suspects, untested and ok, each with its worst first."""
     ranks = table["verdict"].map({verdict: rank for rank, verdict in enumerate(VERDICTS)})
     return np.lexsort((-table["score"].fillna(np.inf), table["pvalue"].fillna(1), ranks))
+
+
+def findings_in(table: pd.DataFrame) -> pd.DataFrame:
+    """Each flagged sample's leading finding, for a result that has recorded no others."""
+    flagged = table[table["verdict"].isin(FLAGGED)]
+    columns = {
+        "sample": flagged.index,
+        "cause": flagged.get("cause", ""),
+        # A sample without a score failed a rule before the test, and its 0 is no p-value.
+        "pvalue": flagged["pvalue"].where(flagged["score"].notna()),
+        "reason": flagged["reason"],
+        "verdict": flagged["verdict"],
+        "effect": np.nan,
+        "partner": flagged.get("partner", ""),
+        "genes": "",
+        "signature": flagged.get("signature", ""),
+    }
+    return pd.DataFrame(columns, index=flagged.index).reset_index(drop=True)
