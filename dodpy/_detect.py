@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 from ._analysis.run import analyse
 from ._analysis.settings import MOST_ROTATED, check_settings, refuse_size
-from ._notes import DodpyWarning
+from ._notes import DodpyWarning, Note
 from ._options import OPTIONS, Options, documented, takes_options, with_defaults
 from ._prepare.design import as_design
-from ._prepare.from_polars import with_pandas_labels
 from ._prepare.matrix import as_matrix, is_anndata, transposition_warning
-from ._prepare.reference import with_reference
+from ._prepare.reference import is_mask, with_distinct_names, with_reference
 from ._result import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+# The notes that are also warnings, because the input may have been misunderstood.
+_WARNINGS = ("transposed", "matched_by_position", "design_term", "covariate_cell")
 
 
 @takes_options({name: name for name in OPTIONS})
@@ -43,24 +45,29 @@ def detect(X: Any, **options: "Unpack[Options]") -> Result:
     """
     given = with_defaults(options, "detect")
     matrix = as_matrix(X, layer=given["layer"], use_raw=given["use_raw"])
-    given = with_pandas_labels(given, matrix.samples)
     if transposed := transposition_warning(matrix):
-        warnings.warn(transposed.text, DodpyWarning, stacklevel=2)
+        warn_of([transposed])
         matrix = matrix.noting(transposed)
-    if given["use_raw"] and is_anndata(given["reference"]):
-        given["reference"] = as_matrix(given["reference"], use_raw=True, unique=False)
-    if given["reference"] is not None:
-        matrix, given = with_reference(matrix, given)
+    if (reference := given["reference"]) is not None:
+        if not is_mask(reference):
+            slot = {name: given[name] for name in ("layer", "use_raw") if is_anndata(reference)}
+            reference = as_matrix(reference, **slot, unique=False)
+        matrix = with_reference(matrix, reference)
     settings = check_settings(matrix.largest_stratum, given)
     if matrix.reference is not None:
         refuse_size(int(matrix.reference.sum()), MOST_ROTATED, "a reference")
     design = as_design(
         matrix, given["groups"], given["covariates"], given["design"], given["check"]
     )
-    for note in design.notes:
-        if note.code in ("matched_by_position", "design_term"):
-            warnings.warn(note.text, DodpyWarning, stacklevel=2)
-    return analyse(matrix, design, settings)
+    warn_of(design.notes)
+    return analyse(with_distinct_names(matrix), design, settings)
+
+
+def warn_of(notes: list[Note]) -> None:
+    """Warn the caller of a public function of those notes that suggest a mistake."""
+    for note in notes:
+        if note.code in _WARNINGS:
+            warnings.warn(note.text, DodpyWarning, stacklevel=3)
 
 
 detect.__doc__ = (detect.__doc__ or "").replace("{options}", documented(OPTIONS))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._notes import InputError, Note, caution, info
 from .._prepare.cells import cell_variance, half_sums
-from .._prepare.labels import as_columns, encode
+from .._prepare.labels import as_columns, encode, known_columns
 from .._prepare.matrix import Cells, Matrix
 from .._prepare.recognise import are_cell_counts, recognise
 from .._prepare.stream import probe
@@ -31,11 +31,9 @@ class Assignment:
     type_keys: pd.DataFrame
 
     def per_sample(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A table of the cells as one of the samples."""
-        used = self.rows >= 0
+        """Reduce a table of the cells to one of the samples."""
         for name, column in table.items():
-            levels = pd.factorize(column)[0]
-            mixed = np.unique(self.rows[used][levels[used] != levels[self.firsts][self.rows[used]]])
+            mixed = self._mixed(column)
             if mixed.size:
                 raise InputError(
                     f"{name} must have one value in each sample, but has several in "
@@ -43,6 +41,19 @@ class Assignment:
                     f"cell types as {option('cell_type_key')}."
                 )
         return table.iloc[self.firsts].set_axis(self.names)
+
+    def sheet(self, cells: Matrix) -> pd.DataFrame:
+        """Return the columns of ``obs`` and the keys that have one value in each sample."""
+        known = known_columns(cells)
+        constant = [name for name, column in known.items() if not self._mixed(column).size]
+        table = known[constant].assign(**self.sample_keys, **self.type_keys)
+        return table.iloc[self.firsts].set_axis(self.names)
+
+    def _mixed(self, column: pd.Series) -> np.ndarray:
+        """Return the samples whose cells differ in `column`."""
+        levels = pd.factorize(column)[0]
+        differs = (self.rows >= 0) & (levels != levels[self.firsts][self.rows])
+        return np.flatnonzero(np.bincount(self.rows[differs]))
 
     def labels(self, keys: pd.DataFrame) -> np.ndarray:
         """Each sample's value of the crossed `keys`."""
@@ -102,7 +113,7 @@ def pseudobulk(
         values=halves.sum(axis=0) / (1 if counts else n_cells[:, None]),
         samples=assignment.names,
         named=True,
-        obs=None,
+        obs=assignment.sheet(cells),
         oriented=True,
         cells=Cells(n_cells, int(min_cells), types, variances),
         strata=dict(zip(names, members, strict=True)) if assignment.type_keys.shape[1] else {},

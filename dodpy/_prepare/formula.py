@@ -1,7 +1,6 @@
 """A design formula as groups and covariates."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,37 +8,50 @@ import pandas as pd
 from .._notes import InputError, Note, caution, info
 from .._spelling import option
 from .._utils.text import listing
+from .covariates import as_numbers
+from .matrix import Matrix
 
 _TOKEN = re.compile(r"`[^`]*`|[-+*:()]|[^-+*:()`]+")
 _FACTOR = re.compile(r"(?:factor|as\.factor|C)\((.*)\)")
+# Names of terms that are usually compared, and of terms that are usually only adjusted for.
+_COMPARED = re.compile("group|condition|treat|genotype|disease|diagnosis|status", re.IGNORECASE)
+_NUISANCE = re.compile(
+    r"(?<![a-z])(batch|lane|run|plate|donor|patient|subject|rep|replicate|sex)(?![a-z])",
+    re.IGNORECASE,
+)
 
 
 def read_formula(
-    formula: object, obs: pd.DataFrame | None, notes: list[Note], samples: Any = np.s_[:]
+    formula: object, matrix: Matrix, notes: list[Note], deciding: np.ndarray
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The columns to cross into groups, from the last term, and the other terms as covariates.
+    """Return the columns of the last term, which give the groups, and the other terms.
 
-    Where `obs` holds cells, `samples` are the rows of one cell of each sample.
+    The rows `deciding` tell labels from numbers: the trusted samples, or one cell of each sample.
     """
     if not isinstance(formula, str) or "~" in formula.strip().removeprefix("~"):
         raise InputError(
             f"{option('design')} is {formula!r}; give a formula with nothing before the ~, such "
             "as '~ batch + condition'."
         )
-    if obs is None:
+    if matrix.obs is None:
         raise InputError(
-            f"{option('design')} names columns, which needs an AnnData. With a DataFrame or an "
-            f"array, pass the labels as {option('groups')} and {option('covariates')}."
+            f"{option('design')} names columns, so X and any reference must be an AnnData. With a "
+            f"DataFrame or an array, pass the labels as {option('groups')} and "
+            f"{option('covariates')}."
         )
 
     def is_label(column: pd.Series) -> bool:
-        return _is_label(column.iloc[samples])
+        return _is_label(column.iloc[deciding])
 
-    obs, terms = obs.rename(columns=str), []
-    for text in _split(formula.strip().removeprefix("~"), "+-"):
-        if text in ("", "0", "1"):
+    obs, terms = matrix.obs.rename(columns=str).set_axis(matrix.samples), []
+    texts = _split(formula.strip().removeprefix("~"), "+-")
+    intercept = not {"0", "-1"} & {text.replace(" ", "") for text in texts}
+    for text in texts:
+        if text.replace(" ", "") in ("", "0", "1", "-1"):
             continue
-        columns = [_column(name, obs) for name in _split(text, "*:")]
+        columns = [
+            _column(name, obs, shared=matrix.reported is not None) for name in _split(text, "*:")
+        ]
         usable = [column for column in columns if column is not None]
         if len(usable) == len(columns) and (len(usable) == 1 or all(map(is_label, usable))):
             terms.append(pd.concat(usable, axis=1))
@@ -49,19 +61,35 @@ def read_formula(
             )
             notes.append(caution("design_term", text))
 
-    groups = obs.iloc[:, :0]
-    if terms and is_label(terms[-1].iloc[:, 0]):
-        groups = terms.pop()
-    elif terms:
-        text = (
-            f"The design's last term, {terms[-1].columns[0]}, is a number with few repeats, so it "
-            "is a covariate and there are no groups."
+    groups = terms.pop() if terms and is_label(terms[-1].iloc[:, 0]) else obs.iloc[:, :0]
+    covariates = {":".join(term): term for term in terms if not set(term) <= set(groups.columns)}
+    labels = [name for name, term in covariates.items() if is_label(term.iloc[:, 0])]
+    if covariates:
+        notes += _on_order(":".join(groups), labels, list(covariates)[-1], intercept)
+    crossed = {name: _crossed(term) for name, term in covariates.items()}
+    return groups, pd.DataFrame(crossed, index=obs.index)
+
+
+def _on_order(groups: str, labels: list[str], last: str, intercept: bool) -> list[Note]:
+    """Caution if the term of interest seems to come first, as in limma, and not last.
+
+    `labels` are the categorical terms that became covariates, and `last` the last covariate.
+    """
+    if groups:
+        text = f"The groups are those of {groups}, the design's last term."
+    else:
+        text = f"The design's last term, {last}, is a number, so there are no groups."
+    candidates = [name for name in labels if not _NUISANCE.search(name)]
+    compared = [name for name in candidates if _COMPARED.search(name)]
+    odd = compared or not intercept or not groups or _NUISANCE.search(groups)
+    if candidates and odd and not _COMPARED.search(groups):
+        meant = (compared or candidates)[0]
+        text += (
+            f" {meant} was fitted as a covariate, and its labels were checked. If it holds the "
+            "conditions that you compare, put it last."
         )
-        notes.append(info("design_without_groups", text))
-    covariates = {
-        ":".join(term): _crossed(term) for term in terms if not set(term) <= set(groups.columns)
-    }
-    return groups, pd.DataFrame(covariates, index=obs.index)
+        return [caution("design_order", text)]
+    return [] if groups else [info("design_without_groups", text)]
 
 
 def _split(text: str, operators: str) -> list[str]:
@@ -73,11 +101,10 @@ def _split(text: str, operators: str) -> list[str]:
             pieces.append("-" * (token == "-"))
         else:
             pieces[-1] += token
-    # Taking out the intercept changes nothing here.
-    return [piece.strip() for piece in pieces if piece.replace(" ", "") != "-1"]
+    return [piece.strip() for piece in pieces]
 
 
-def _column(text: str, obs: pd.DataFrame) -> pd.Series | None:
+def _column(text: str, obs: pd.DataFrame, *, shared: bool) -> pd.Series | None:
     """The column that a piece of a term names, or None if it is an expression."""
     factor = _FACTOR.fullmatch(text)
     inner = factor[1].strip() if factor else text
@@ -86,15 +113,16 @@ def _column(text: str, obs: pd.DataFrame) -> pd.Series | None:
         return obs[name].astype("category") if factor else obs[name]
     if name == inner and re.search(r"[-()|/^%,]", name):
         return None
+    lack = "X and the reference share" if shared else "the samples have"
     raise InputError(
-        f"{option('design')}: the samples have no column {name!r}. Their columns are: "
+        f"{option('design')}: {lack} no column {name!r}. Their columns are: "
         f"{listing(obs.columns, 20) or 'none'}."
     )
 
 
 def _is_label(column: pd.Series) -> bool:
     """Whether a column can give groups: it is no number, or most samples have two replicates."""
-    if column.dtype.kind not in "iuf":
+    if as_numbers(column, np.arange(len(column))) is None:
         return True
     return column.nunique() <= 2 or column.map(column.value_counts()).median() >= 3
 

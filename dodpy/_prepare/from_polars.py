@@ -1,13 +1,11 @@
 """polars' frames and series as pandas', without importing polars."""
 
 import sys
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from .._notes import InputError, Note, info
-from .._options import OPTIONS
 from .._utils.text import listing
 
 
@@ -34,16 +32,8 @@ def named_frame(data: Any) -> tuple[pd.DataFrame, list[Note]]:
     return frame.set_axis(data[texts[0]].to_list()), [note]
 
 
-def with_pandas_labels(options: Mapping[str, Any], samples: pd.Index) -> dict[str, Any]:
-    """The options, with labels from polars in the forms that `as_columns` takes."""
-    return {
-        name: _labels(value, name, samples) if OPTIONS[name].about == "samples" else value
-        for name, value in options.items()
-    }
-
-
-def _labels(given: Any, what: str, samples: pd.Index) -> Any:
-    """Labels go by position, unless a frame has a column of sample names beside them."""
+def pandas_labels(given: Any, what: str, samples: pd.Index) -> Any:
+    """Convert labels from polars. They go by position, unless a column holds the sample names."""
     if is_polars(given, "DataFrame", "LazyFrame"):
         given = given.lazy().collect()
         for name in _text_columns(given) if given.width > 1 else []:

@@ -9,13 +9,10 @@ import pandas as pd
 from scipy import sparse
 
 from .._notes import InputError, Note, caution, info
-from .._options import OPTIONS
 from .._spelling import option
 from .._utils.text import count, listing
-from .design import refuse_both
-from .formula import read_formula
-from .labels import as_columns
-from .matrix import Matrix, as_matrix, is_anndata, is_dask
+from .labels import as_columns, known_columns, stack_tables
+from .matrix import Matrix, is_dask
 from .stream import densify, probe
 
 MIN_REFERENCE = 3
@@ -27,16 +24,15 @@ _LEAST_SHARED = 0.5
 _OFTEN_WHOLE, _TOP_OF_LOGS, _OTHER_RANGE = 0.2, 40, 5
 
 
-def with_reference(matrix: Matrix, given: Mapping[str, Any]) -> tuple[Matrix, dict[str, Any]]:
-    """The matrix with its reference marked or appended, and the options with labels to match."""
-    reference, options = given["reference"], dict(given)
-    if is_mask(reference):
-        matrix = replace(matrix, reference=_as_mask(matrix, reference))
+def with_reference(matrix: Matrix, reference: Any) -> Matrix:
+    """Mark the trusted samples of a matrix, or append the `reference` if that is a Matrix itself.
+
+    The samples keep their names, by which labels are matched, until `with_distinct_names`.
+    """
+    if isinstance(reference, Matrix):
+        matrix = _stacked(matrix, reference)
     else:
-        layer = given["layer"] if is_anndata(reference) else None
-        other = as_matrix(reference, layer=layer, unique=False)
-        options |= _labels_of_both(matrix, other, given)
-        matrix = _stacked(matrix, other)
+        matrix = replace(matrix, reference=_as_mask(matrix, reference))
     trusted = int(matrix.trusted.sum())
     if trusted < MIN_REFERENCE or trusted == len(matrix.samples):
         raise InputError(
@@ -48,7 +44,15 @@ def with_reference(matrix: Matrix, given: Mapping[str, Any]) -> tuple[Matrix, di
         f"Each sample was judged against the {trusted:,} of the reference alone, with the "
         "transform learnt there."
     )
-    return matrix.noting(info("reference", text)), options
+    return matrix.noting(info("reference", text))
+
+
+def with_distinct_names(matrix: Matrix) -> Matrix:
+    """Mark the names of a separate reference, which may be those of X too."""
+    if matrix.reported is None:
+        return matrix
+    theirs = (f"{name} (reference)" for name in matrix.samples[len(matrix.reported) :])
+    return replace(matrix, samples=pd.Index([*matrix.reported, *theirs]))
 
 
 def is_mask(reference: Any) -> bool:
@@ -71,60 +75,6 @@ def _as_mask(matrix: Matrix, reference: Any) -> np.ndarray:
     return marks.map(words).to_numpy(bool)
 
 
-def _labels_of_both(matrix: Matrix, other: Matrix, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Each option about the samples as a table of those of X, then those of the reference."""
-    names = [name for name, about in OPTIONS.items() if about.about == "samples"]
-    sides = [{name: given[name] for name in names} for _ in range(2)]
-    n, total = len(matrix.samples), len(matrix.samples) + len(other.samples)
-    found: dict[str, Any] = {"design": None}
-    both_named = matrix.named and other.named
-    if given["design"] is not None:
-        refuse_both(given["groups"], given["covariates"])
-        for side, data, notes in zip(sides, (matrix, other), (matrix.notes, []), strict=True):
-            side["groups"], side["covariates"] = read_formula(given["design"], data.obs, notes)
-    for name in names:
-        ours, theirs = sides[0][name], sides[1][name]
-        if ours is None:
-            continue
-        if isinstance(ours, pd.Series | pd.DataFrame) and len(ours) == total and not both_named:
-            ours = {c: column.array for c, column in pd.DataFrame(ours).items()}
-        if isinstance(ours, Mapping) and all(np.shape(v) == (total,) for v in ours.values()):
-            ours, theirs = ({k: v[cut] for k, v in ours.items()} for cut in (np.s_[:n], np.s_[n:]))
-        elif isinstance(ours, np.ndarray | list | pd.Categorical) and len(ours) == total:
-            ours, theirs = ours[:n], ours[n:]
-        elif ours is theirs and not _goes_by_name(ours, matrix, other):
-            raise InputError(_lacks_labels(name, n, len(other.samples)))
-        ours = as_columns(matrix, ours, name, matrix.notes)
-        try:
-            theirs = as_columns(other, theirs, name, [])
-        except InputError as error:
-            raise InputError(f"{_lacks_labels(name, n, len(other.samples))} {error}") from error
-        both = pd.concat([ours.astype(object), theirs.astype(object)], ignore_index=True)
-        factors = {c: "category" for c, kind in ours.dtypes.items() if kind.kind not in "iuf"}
-        found[name] = {c: column.array for c, column in both.astype(factors).items()} or None
-    return found
-
-
-def _goes_by_name(labels: Any, matrix: Matrix, other: Matrix) -> bool:
-    if isinstance(labels, Mapping) and any(map(np.ndim, labels.values())):
-        return (
-            all(isinstance(v, pd.Series) for v in labels.values()) and matrix.named and other.named
-        )
-    if isinstance(labels, pd.Series | pd.DataFrame | Mapping):
-        return matrix.named and other.named
-    columns = [] if matrix.obs is None else matrix.obs.columns
-    return isinstance(labels, str) or (
-        isinstance(labels, list | tuple) and set(labels) <= {*columns}
-    )
-
-
-def _lacks_labels(name: str, n: int, m: int) -> str:
-    return (
-        f"{option(name)} must cover the reference too: name columns that both have, give a Series "
-        f"with the names of both, or give {n + m:,} labels, those of X first."
-    )
-
-
 def _stacked(matrix: Matrix, other: Matrix) -> Matrix:
     ours, theirs, notes = _shared_genes(matrix, other)
     parts = [_in_memory(data.values, genes) for data, genes in ((matrix, ours), (other, theirs))]
@@ -133,16 +83,18 @@ def _stacked(matrix: Matrix, other: Matrix) -> Matrix:
     else:
         values = np.vstack([densify(part) for part in parts])
     n, m = len(matrix.samples), len(other.samples)
+    both_have_obs = matrix.obs is not None and other.obs is not None
     cautions = [
         caution(c.code, f"The reference: {c.text}") for c in other.notes if c.level == "caution"
     ]
     both = replace(
         matrix.noting(*cautions, *notes),
         values=values,
-        samples=pd.Index([*matrix.samples, *(f"{name} (reference)" for name in other.samples)]),
+        samples=matrix.samples.astype(object).append(other.samples.astype(object)),
+        named=matrix.named and other.named,
         genes=matrix.genes[ours],
         symbols=None if matrix.symbols is None else matrix.symbols[ours],
-        obs=None,
+        obs=stack_tables(known_columns(matrix), known_columns(other)) if both_have_obs else None,
         holds=other.holds,
         gene_mask=None if matrix.gene_mask is None else matrix.gene_mask[ours],
         reference=np.arange(n + m) >= n,

@@ -1,6 +1,6 @@
 """`detect` on an AnnData, with the result written into it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +12,8 @@ from .._analysis.settings import check_settings
 from .._detect import detect
 from .._notes import InputError, info
 from .._options import OPTIONS, with_defaults
-from .._prepare.design import refuse_both
-from .._prepare.formula import read_formula
-from .._prepare.from_polars import with_pandas_labels
-from .._prepare.labels import as_columns
+from .._prepare.design import match_labels
+from .._prepare.labels import OBS_COLUMNS, as_columns
 from .._prepare.matrix import Matrix, as_matrix, in_memory, is_anndata
 from .._prepare.reference import is_mask
 from .._result import Result
@@ -69,7 +67,8 @@ def dod(
         Use ``raw``, with all of its genes, in place of ``X``. Unlike in Scanpy, that never happens
         by default. `mask_var` then refers to ``raw.var``.
     use_rep
-        A key of ``obsm``, such as ``"X_pca"``, to use untransformed in place of ``X``.
+        A key of ``obsm``, such as ``"X_pca"``, to use untransformed in place of ``X``. A separate
+        `reference` needs the same key, with coordinates in the same space.
     mask_var
         A boolean ``var`` column or array: the genes to use. All of them by default, even if
         ``highly_variable`` exists.
@@ -78,7 +77,7 @@ def dod(
     copy
         Return an annotated copy, in memory, and leave `adata` alone.
     **options
-        Passed to :func:`dodpy.detect`: `method`, `alpha`, `covariates`, `transform` and the rest.
+        Passed to :func:`dodpy.detect`: `method`, `alpha`, `covariates`, `gene_sets` and the rest.
 
     Returns
     -------
@@ -88,6 +87,8 @@ def dod(
         As in :attr:`dodpy.Result.table`.
     ``obs["dod_cause"]``, ``obs["dod_weight"]``
         Likewise.
+    ``obs["dod_signature"]``, ``obs["dod_sex"]``
+        Likewise, where the table has these columns.
     ``uns["dod"]``
         ``format_version``, ``params``, ``notes``, the per-sample ``table``, and the ``evidence``
         from which :mod:`dodpy.pl` draws and :func:`dodpy.tl.result` rebuilds the Result.
@@ -122,17 +123,28 @@ def dod(
     stored = pack(found)
     if copy:
         adata = adata.to_memory(copy=True) if on_disk else adata.copy()
-    # Row -1, for a cell of no sample, comes out as missing.
-    table = found._table.reset_index(drop=True).reindex(rows)
-    adata.obs[f"{key_added}_score"] = table["score"].to_numpy()
-    adata.obs[f"{key_added}_pvalue"] = table["pvalue"].to_numpy()
-    adata.obs[f"{key_added}_outlier"] = table["outlier"].eq(True).to_numpy()
-    verdicts = table["verdict"].fillna("untested").to_numpy()
-    adata.obs[f"{key_added}_verdict"] = pd.Categorical(verdicts, _CATEGORIES)
-    adata.obs[f"{key_added}_cause"] = pd.Categorical(table["cause"].fillna(""), ("", *CAUSES))
-    adata.obs[f"{key_added}_weight"] = table["weight"].to_numpy()
+    _annotate(adata, found, rows, key_added)
     adata.uns[key_added] = stored
     return adata if copy else None
+
+
+def _annotate(adata: "AnnData", found: Result, rows: np.ndarray, prefix: str) -> None:
+    # Row -1, for a cell of no sample, comes out as missing.
+    table = found._table.reset_index(drop=True).reindex(rows)
+    columns = {name: table[name].to_numpy() for name in ("score", "pvalue", "weight")}
+    columns["outlier"] = table["outlier"].eq(True).to_numpy()
+    columns["verdict"] = pd.Categorical(table["verdict"].fillna("untested"), _CATEGORIES)
+    columns["cause"] = pd.Categorical(table["cause"].fillna(""), ("", *CAUSES))
+    for name in table.columns.intersection(["signature", "sex"]):
+        columns[name] = pd.Categorical(table[name].fillna(""))
+    stored = adata.uns.get(prefix)
+    written_before = stored.get("table", ()) if isinstance(stored, Mapping) else ()
+    for name in OBS_COLUMNS:
+        key = f"{prefix}_{name}"
+        if name in columns:
+            adata.obs[key] = columns[name]
+        elif name in written_before and key in adata.obs:
+            del adata.obs[key]
 
 
 def analyse(
@@ -159,8 +171,16 @@ def analyse(
     reference: Any = options.get("reference")
     if is_anndata(reference):
         # A reference that was read from a table has its values in X alone.
-        options["layer"] = layer if layer is not None and layer in reference.layers else None
-        options["use_raw"] = use_raw and reference.raw is not None
+        its_layer = layer if layer is not None and layer in reference.layers else None
+        its_raw = use_raw and reference.raw is not None
+        try:
+            options["reference"] = _select(
+                reference, its_layer, its_raw, use_rep, None, named=False
+            )
+        except InputError as error:
+            raise InputError(f"In the reference: {error}") from error
+    elif use_rep not in (None, "X") and reference is not None and not is_mask(reference):
+        options["reference"] = _representation(reference, use_rep, named=False)
     found, rows = detect_cells(matrix, sample_key, cell_type_key, min_cells, options)
     mask_name = mask_var if mask_var is None or isinstance(mask_var, str) else "(array)"
     chosen = {"layer": layer, "use_raw": use_raw or None, "use_rep": use_rep, "mask_var": mask_name}
@@ -179,12 +199,11 @@ def detect_cells(
             )
         return detect(cells, **options), np.arange(len(cells.samples))
     assignment = assign(cells, sample_key, cell_type_key)
-    options = with_pandas_labels(options, cells.samples)
-    if (formula := options.pop("design", None)) is not None:
-        refuse_both(options.get("groups"), options.get("covariates"))
-        options["groups"], options["covariates"] = read_formula(
-            formula, cells.obs, cells.notes, assignment.firsts
-        )
+    labels = match_labels(cells, options, cells.notes, assignment.firsts)
+    options = options | {"design": None}
+    options |= {
+        name: assignment.per_sample(t) if t.shape[1] else None for name, t in labels.items()
+    }
     if (reference := options.get("reference")) is not None:
         if not is_mask(reference):
             raise InputError(
@@ -193,9 +212,6 @@ def detect_cells(
             )
         marks = as_columns(cells, reference, "reference", cells.notes)
         options["reference"] = assignment.per_sample(marks).iloc[:, 0]
-    for name, given in options.items():
-        if OPTIONS[name].about == "samples" and given is not None:
-            options[name] = assignment.per_sample(as_columns(cells, given, name, cells.notes))
     # Settings are checked before the long pass over the cells.
     n = len(set(assignment.labels(assignment.sample_keys)))
     settings = check_settings(n, with_defaults(options | {"rng": 0}, "dod"))
@@ -232,11 +248,16 @@ def _select(
         raise InputError("use_rep has no genes, so it cannot go with layer, use_raw or mask_var.")
     if use_rep not in adata.obsm:
         raise InputError(f"No obsm[{use_rep!r}]. Its keys are: {listing(adata.obsm) or 'none'}.")
-    values, obs = adata.obsm[use_rep], in_memory(adata.obs)
+    matrix, obs = _representation(adata.obsm[use_rep], use_rep, named=named), in_memory(adata.obs)
+    numbered = obs.index.equals(pd.RangeIndex(len(obs)).astype(str))
+    return replace(matrix, samples=obs.index, named=not numbered, obs=obs)
+
+
+def _representation(values: Any, use_rep: str, *, named: bool) -> Matrix:
     matrix = as_matrix(in_memory(values) if hasattr(values, "iloc") else values, unique=named)
     features = matrix.genes if matrix.named else pd.Index([f"{use_rep}[{j}]" for j in matrix.genes])
     notes = [info("use_rep", f"The samples were compared on obsm[{use_rep!r}].")]
-    return Matrix(matrix.values, obs.index, features, obs=obs, notes=notes, oriented=True)
+    return replace(matrix, genes=features, notes=notes, oriented=True)
 
 
 def _mask(var: pd.DataFrame, slot: str, mask_var: Any) -> np.ndarray:
