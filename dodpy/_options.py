@@ -225,6 +225,16 @@ class Options(TypedDict, total=False):
             int,
         ),
     ]
+    gene_sets: Annotated[
+        Any,
+        Option(
+            "auto",
+            '``"auto"`` checks human, mouse and rat samples for foreign tissue and for their sex, '
+            "and names technical faults. A dict of lists of genes, or the path of a GMT file, "
+            'adds your own sets, for any organism. None or ``"none"`` turns all of this off.',
+            "a GMT file of gene sets to add to the built-in markers, or none to use no markers",
+        ),
+    ]
 
 
 OPTIONS: dict[str, Option] = {

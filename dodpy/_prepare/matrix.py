@@ -75,6 +75,8 @@ class Matrix:
     """Named sets of samples, such as cell types, that are each tested on their own."""
     oriented: bool = False
     """Whether the rows are known to be samples, whatever the shape."""
+    var: pd.DataFrame | None = None
+    """Annotations of the genes, such as other ids and lengths, with a row for each of `genes`."""
 
     @property
     def n_genes(self) -> int:
@@ -194,6 +196,7 @@ def _from_anndata(adata: Any, layer: str | None, use_raw: bool) -> Matrix:
         var.index,
         named=not _are_positions(obs.index),
         obs=obs,
+        var=var,
         counts_layer=None if layer or use_raw else _counts_layer(adata),
         symbols=None if symbols is None else symbols.astype(object).fillna("").to_numpy(str),
         holds=provenance.measure(adata),
