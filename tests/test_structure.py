@@ -17,6 +17,7 @@ LAYERS = [
     {"_utils"},
     {"_core", "io", "datasets"},
     {"_prepare", "_result"},
+    {"_checks"},
     {"_analysis", "pl"},
     {"_detect", "_report"},
     {"_scores", "_estimator", "tl", "_compare"},
@@ -26,8 +27,9 @@ LAYERS = [
     {"__main__"},
 ]
 RANKS = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
-# `Result.report`, which imports when it is called.
+# `Result.report` and `Result.__reduce__` import these when they are called.
 BACKWARDS = {("dodpy._result.result", "dodpy._report")}
+LATE = BACKWARDS | {("dodpy._result.result", "dodpy._result.store")}
 
 
 def module_name(path):
@@ -88,7 +90,7 @@ def test_imports_go_to_earlier_layers_only():
 
 def test_there_is_no_circle():
     sorter = TopologicalSorter()
-    for name, target in EDGES - BACKWARDS:
+    for name, target in EDGES - LATE:
         sorter.add(name, target)
     assert len(list(sorter.static_order())) > len(RANKS)  # a CycleError names the circle
 

@@ -15,8 +15,6 @@ from .._prepare.design import Design
 from .._prepare.matrix import Matrix
 from .._spelling import option, phrase
 from .._utils.text import count, listing
-from .checks import Checks
-from .procedures import Verdicts
 from .settings import Settings
 
 _MOST_BY_PLACE = 12
@@ -117,15 +115,17 @@ def by_place(found: Mapping[str, list[Note]]) -> list[Note]:
     return [*notes[:_MOST_BY_PLACE], info("more_notes", f"{rest} of these kinds not shown.")]
 
 
-def on_cohort(checks: Checks, verdicts: Verdicts, design: Design, settings: Settings) -> list[Note]:
-    """Where one cohort's design or findings limit what can be said."""
-    cohort, model, stepwise = checks.cohort, checks.cohort.model, settings.method.stepwise
+def on_cohort(cohort: Cohort, settings: Settings) -> list[Note]:
+    """Where one cohort's design limits what can be said."""
+    design, model, stepwise = cohort.design, cohort.model, settings.method.stepwise
     sizes, n = np.bincount(model.groups[model.trusted]), int(model.trusted.sum())
     notes = []
     if design.labels and (sizes > 2).sum() > 1 and stepwise:
         text = "Each group was allowed its own spread, so a noisier one is not flagged."
         notes.append(info("group_spread", text))
-    if model.trusted.all() and (pairs := [design.labels[g] for g in np.flatnonzero(sizes == 2)]):
+    if not cohort.has_reference and (
+        pairs := [design.labels[g] for g in np.flatnonzero(sizes == 2)]
+    ):
         text = (
             f"In a group of two ({listing(pairs)}) nothing tells which sample is wrong. The "
             "default test never picks one: if they are unusually far apart, both are suspects."
@@ -149,43 +149,7 @@ def on_cohort(checks: Checks, verdicts: Verdicts, design: Design, settings: Sett
             "likelier than alpha. Scaling by the SD does not."
         )
         notes.append(caution("mad_of_few", text))
-    if verdicts.capped:
-        text = (
-            "The cap on removals was reached, so there may be more outliers, or a group or batch "
-            f"that was not given. A trusted {option('reference')} has no such cap."
-        )
-        notes.append(caution("capped", text))
-    return notes + _on_duplicates(checks, stepwise) + _on_depth(cohort)
-
-
-def _on_duplicates(checks: Checks, flagged: bool) -> list[Note]:
-    names = checks.cohort.matrix.samples
-    if checks.duplicates.replicated:
-        text = (
-            "Most samples come in tight sets, as technical replicates do, so only exact copies "
-            "count as duplicates. Technical replicates are not independent: sum or average them "
-            "before you compare groups. If the sets are conditions or donors, give those too."
-        )
-        return [caution("technical_replicates", text)]
-    if not flagged and (same := checks.duplicates.ratios == 0).any():
-        text = f"These samples have an identical copy in the matrix: {listing(names[same])}."
-        return [caution("copies", text)]
-    return []
-
-
-def _on_depth(cohort: Cohort) -> list[Note]:
-    depths = cohort.screening.columns.get("depth")
-    if depths is None or cohort.matrix.cells is not None:
-        return []
-    if (depth := np.median(depths[cohort.rows])) >= min(
-        tuning.DEAD_READS, cohort.matrix.n_genes / 2
-    ):
-        return []
-    text = (
-        f"The typical library has only {depth:,.0f} reads for {cohort.matrix.n_genes:,} genes. If "
-        "these are bulk samples, they have all failed, and an ok means nothing."
-    )
-    return [caution("all_shallow", text)]
+    return notes
 
 
 def on_clusters(cohort: Cohort, out: np.ndarray) -> list[Note]:
@@ -201,7 +165,7 @@ def on_clusters(cohort: Cohort, out: np.ndarray) -> list[Note]:
     return [caution("clusters", text)]
 
 
-def on_samples(table: pd.DataFrame, trusted: np.ndarray) -> list[Note]:
+def on_samples(table: pd.DataFrame, reference: np.ndarray | None) -> list[Note]:
     """The samples that were not tested in the usual way, or that need a second look."""
     notes = []
 
@@ -212,8 +176,8 @@ def on_samples(table: pd.DataFrame, trusted: np.ndarray) -> list[Note]:
     if (empty := unscored & ~untested).any():
         text = f"Called an outlier without a test, and left out of it: {with_reasons(empty)}."
         notes.append(info("set_aside", text))
-    if not trusted.all():
-        untested &= ~trusted
+    if reference is not None:
+        untested &= ~reference[: len(table)]
     if untested.any():
         notes.append(caution("untested", f"Untested: {with_reasons(untested)}."))
     text = (

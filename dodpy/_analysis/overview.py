@@ -1,10 +1,9 @@
 """The arrays behind the plots."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from .._core.residuals import column_basis, residual_gram
 from .._core.statistic import score_gram
@@ -12,53 +11,45 @@ from .._core.structure import principal_components
 from .._prepare.cohort import Cohort
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
-from .._result.diagnostics import Contrast, Diagnostics, Drivers
-from .checks import Checks
+from .._result.diagnostics import Diagnostics, Drivers, Markers
+from .._result.verdicts import CAUSES
+from .parts import Part
+from .table import collect
+from .verdicts import Verdicts
 
 # A plot shows no more than this, and a stored result stays small.
 MOST_IN_PCA, _MOST_IN_HEATMAP, _MOST_IN_NULL, _MOST_CONTRASTS = 1000, 300, 1000, 30
-_MEASURES = ("nearest", "high_genes")
-
-
-@dataclass(frozen=True)
-class Details:
-    """What one cohort's checks leave for the plots and for `explain`."""
-
-    rows: np.ndarray
-    """The cohort's samples in the whole matrix. All else counts within the cohort."""
-    first_genes: dict[int, np.ndarray]
-    """The genes behind a sample's finding, which `explain` shows first."""
-    contrasts: dict[int, Contrast]
-    measures: dict[str, np.ndarray]
-
-
-def details_of(checks: Checks, table: pd.DataFrame, rows: np.ndarray, measured: bool) -> Details:
-    """`table` is indexed as `rows` count; the paper's methods have `measured` nothing more."""
-    first, contrasts = {}, {}
-    causes, resembles = table["cause"][rows].to_numpy(), table["resembles"][rows].to_numpy()
-    for i in np.flatnonzero(causes == "genes").tolist():
-        first[i] = checks.panel.columns[checks.genes.genes[i]]
-    for i in np.flatnonzero(pd.notna(resembles) & (resembles != "")).tolist():
-        first[i], contrasts[i] = checks.labels[i].markers, checks.labels[i].contrast
-    values = (checks.duplicates.ratios, np.exp(checks.genes.excess.values)) if measured else ()
-    return Details(rows, first, contrasts, dict(zip(_MEASURES, values, strict=False)))
 
 
 def gather(
-    matrix: Matrix, details: list[Details], null: np.ndarray, drivers: Callable[[], Drivers]
+    matrix: Matrix,
+    parts: list[Part],
+    decided: Verdicts,
+    null: np.ndarray,
+    drivers: Callable[[], Drivers],
 ) -> Diagnostics:
-    """The cohorts' details as those of the reported samples, as yet with no PCA or heatmap."""
-    n = matrix.n_reported
-    measures: dict[str, np.ndarray] = {}
-    contrasts: dict[int, Contrast] = {}
-    for part in details:
-        own = part.rows < n
-        for name, values in part.measures.items():
-            measures.setdefault(name, np.full(n, np.nan))[part.rows[own]] = values[own]
-        for row, found in part.contrasts.items():
-            rows = np.where(own, part.rows, -1)[found.rows]
-            whole = contrasts.get(id(found), replace(found, rows=rows))
-            contrasts[id(found)] = replace(whole, about=np.append(whole.about, part.rows[row]))
+    """What the checks left for the plots of the reported samples, as yet with no PCA or heatmap."""
+    n, total = matrix.n_reported, len(matrix.samples)
+    checked = [(part.tested, found) for part in parts for found in part.checked]
+    measures = collect(total, ((rows, found.measures) for rows, found in checked))
+
+    def flagged(rows: np.ndarray, kind: str, names: Collection[str]) -> np.ndarray:
+        """Those of the `rows` with a finding that has counted, and whose `kind` is in `names`."""
+        found = [decided.findings.get(row, []) for row in rows.tolist()]
+        return rows[[any(getattr(f, kind) in names for f in own) for own in found]]
+
+    contrasts, markers = [], []
+    for rows, found in checked:
+        for contrast in found.contrasts:
+            about = flagged(rows[contrast.about], "resembles", contrast.levels)
+            shown = np.where(rows < n, rows, -1)[contrast.rows]
+            contrasts += [replace(contrast, rows=shown, about=about)] * bool(about.size)
+        for panel in found.markers:
+            values = np.full((total, len(panel.genes)), np.nan)
+            values[rows] = panel.values
+            about = flagged(rows[panel.about], "cause", CAUSES)
+            wanted = about.size or not len(panel.about)
+            markers += [replace(panel, values=values[:n], about=about)] * bool(wanted)
     return Diagnostics(
         pca=np.full((n, 2), np.nan),
         pca_shares=np.zeros(2),
@@ -68,9 +59,20 @@ def gather(
         source=drivers,
         genes=matrix.genes.to_numpy(),
         symbols=matrix.symbols,
-        measures=measures,
-        contrasts=list(contrasts.values())[:_MOST_CONTRASTS],
+        measures={name: values[:n] for name, values in measures.items()},
+        contrasts=contrasts[:_MOST_CONTRASTS],
+        markers=_joined(markers),
     )
+
+
+def _joined(markers: list[Markers]) -> list[Markers]:
+    """One picture for each signature, from those of the blocks or cell types that share genes."""
+    joined: dict[tuple[str, ...], Markers] = {}
+    for new in markers:
+        old = joined.get(key := (new.signature, *new.genes), new)
+        values = np.where(np.isnan(old.values), new.values, old.values)
+        joined[key] = replace(old, values=values, about=np.union1d(old.about, new.about))
+    return list(joined.values())
 
 
 def draw_cohort(

@@ -18,15 +18,16 @@ from .._result.diagnostics import Diagnostics, Drivers
 from .._result.verdicts import FLAGGED
 from .._utils.parallel import Workers, single_threaded_blas
 from . import caveats
-from .cell_types import check_cell_types
 from .drivers import find_drivers, stack
-from .overview import MOST_IN_PCA, Details, draw_cohort, gather, thin
-from .parts import Part, Run, test_parts
+from .overview import MOST_IN_PCA, draw_cohort, gather, thin
+from .parts import Part, Run, check_cell_types, check_parts
 from .settings import MOST_TOGETHER, Settings
-from .table import join_tables
+from .table import findings_table, sample_table
+from .verdicts import Family, Verdicts, decide
 
 # Up to this many entries, driving genes are found at once and the Result holds no data.
 _EAGER_ENTRIES = 1_000_000
+_NULL_QUANTILES = (np.arange(1000) + 0.5) / 1000
 
 
 def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
@@ -35,15 +36,17 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
     preprocessing = choose_preprocessing(matrix, settings.transform, settings.scale)
     run = Run(matrix, design, preprocessing, settings, Workers(settings.n_jobs))
     with single_threaded_blas():
-        parts, family = test_parts(run)
-        tested = [part for part in parts if part.verdicts]
-        table = join_tables(matrix, design, [part.table for part in parts])
-        details = [part.details for part in tested if part.details]
-        if len(matrix.strata) > 1 and tested:
-            details += check_cell_types(run, family, table)
-        diagnostics, on_clusters = _diagnose(run, tested, details, table)
+        parts, rotations = check_parts(run)
+        tested = [part for part in parts if part.checked]
+        across = check_cell_types(run) if len(matrix.strata) > 1 and tested else []
+        judged, family, decided = _decide(run, parts, across, rotations)
+        table = sample_table(matrix, design, parts, judged, decided)
+        diagnostics, on_clusters = _diagnose(run, tested, across, family, decided, table)
     if matrix.reported is not None:
         table = table.iloc[: len(matrix.reported)].set_axis(matrix.reported.rename("sample"))
+    diagnostics.findings = findings_table(matrix, table.index, decided)
+    if settings.method.stepwise:
+        diagnostics.measures["score"] = np.where(judged, decided.measured, np.nan)[: len(table)]
     if len(matrix.samples) * len(matrix.genes) <= _EAGER_ENTRIES:
         diagnostics.drivers()
     notes = [
@@ -54,15 +57,41 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
         *(caveats.for_example(tested[0].name, tested[0].preparation) if tested else []),
         *caveats.by_place({part.name: part.caveats for part in parts}),
         *on_clusters,
-        *caveats.on_method(settings, family.rotations, design),
-        *caveats.on_samples(table, matrix.trusted[: len(table)]),
+        *caveats.on_method(settings, rotations, design),
+        *caveats.on_samples(table, matrix.reference),
     ]
-    return Result(table, _params(run, tested, family.rotations, len(table)), notes, diagnostics)
+    return Result(table, _params(run, tested, family, rotations, len(table)), notes, diagnostics)
 
 
-def _params(run: Run, tested: list[Part], rotations: int, n: int) -> dict[str, Any]:
+def _decide(
+    run: Run, parts: list[Part], across: list[Part], rotations: int
+) -> tuple[np.ndarray, Family, Verdicts]:
+    """Which samples were tested for a verdict, the family that they form, and the verdicts."""
+    matrix, settings = run.matrix, run.settings
+    tested = np.zeros(len(matrix.samples), dtype=bool)
+    tested[np.concatenate([part.tested for part in parts])] = True
+    reference = np.zeros_like(tested) if matrix.reference is None else matrix.reference
+    judged = tested & ~reference
+    findings = [f for part in parts for f in part.findings() if not reference[f.row]]
+    findings += [f for part in across for f in part.findings() if judged[f.row]]
+    family = Family.of(
+        settings.alpha,
+        settings.suspect_level,
+        n_judged=int(judged.sum()),
+        n_reference=int((tested & reference).sum()),
+        rotations=rotations if settings.exact else 0,
+    )
+    return judged, family, decide(findings, len(judged), family)
+
+
+def _params(run: Run, tested: list[Part], family: Family, rotations: int, n: int) -> dict[str, Any]:
     settings, design, method = run.settings, run.design, run.settings.method
-    verdicts = tested[0].verdicts if tested else None
+    threshold, suspect_threshold = np.nan, None
+    if tested and tested[0].outcome:
+        threshold = tested[0].outcome.threshold
+    elif tested:
+        threshold = float(family.score_at(family.alpha))
+        suspect_threshold = float(family.score_at(family.suspect_level))
     rotated = settings.exact if method.stepwise else method.procedure != "clustering"
     scatter = "auto" if settings.scatter is None else settings.scatter
     return {
@@ -78,34 +107,38 @@ def _params(run: Run, tested: list[Part], rotations: int, n: int) -> dict[str, A
         "covariates": list(design.covariates.columns),
         "n_samples": n,
         "n_genes": max((part.n_genes for part in tested), default=0),
-        "threshold": float(verdicts.threshold) if verdicts else np.nan,
+        "threshold": float(threshold),
         "version": __version__,
         "scatter": scatter if method.stepwise else None,
         "check": list(design.checked.columns),
         "n_reference": None if run.matrix.reference is None else int(run.matrix.reference.sum()),
-        "suspect_threshold": verdicts.suspect_threshold if verdicts else None,
+        "suspect_threshold": suspect_threshold,
     }
 
 
 def _diagnose(
-    run: Run, tested: list[Part], details: list[Details], table: pd.DataFrame
+    run: Run,
+    tested: list[Part],
+    across: list[Part],
+    family: Family,
+    decided: Verdicts,
+    table: pd.DataFrame,
 ) -> tuple[Diagnostics, list[Note]]:
     """What the plots need, and a note if the samples form clusters that were not given."""
     matrix, design = run.matrix, run.design
     flagged, outlier = table["verdict"].isin(FLAGGED).to_numpy(), table["outlier"].to_numpy()
-    verdicts = tested[0].verdicts if tested else None
-    diagnostics = gather(
-        matrix,
-        details,
-        verdicts.null if verdicts else np.empty(0),
-        partial(_drivers, run, tested, outlier | ~matrix.trusted),
-    )
-    if not verdicts:
+    outcome = tested[0].outcome if tested else None
+    null = outcome.null if outcome else family.score_at(_NULL_QUANTILES) if tested else np.empty(0)
+    drivers = partial(_drivers, run, tested, decided, outlier | ~matrix.trusted)
+    diagnostics = gather(matrix, tested + across, decided, null, drivers)
+    if not tested:
         return diagnostics, []
     if (cohort := tested[0].cohort) is not None:
         rows = cohort.rows
     else:
-        scored = np.flatnonzero(table["score"].notna() | (matrix.trusted & ~matrix.trusted.all()))
+        scored = np.flatnonzero(
+            table["score"].notna() | (matrix.trusted & (matrix.reference is not None))
+        )
         rows = scored[thin(flagged[scored], MOST_IN_PCA)]
         try:
             cohort = replace(run, design=design.without_terms()).cohort(rows)
@@ -114,19 +147,32 @@ def _diagnose(
         rows = rows[cohort.rows]
     statistic = run.settings.method.statistic
     diagnostics = draw_cohort(
-        diagnostics, cohort, rows, run.matrix, design, flagged, statistic, verdicts.delta
+        diagnostics,
+        cohort,
+        rows,
+        run.matrix,
+        design,
+        flagged,
+        statistic,
+        outcome.delta if outcome else None,
     )
     if design.labels or matrix.strata:
         return diagnostics, []
     return diagnostics, caveats.on_clusters(cohort, (outlier | ~matrix.trusted)[rows])
 
 
-def _drivers(run: Run, parts: list[Part], out: np.ndarray) -> Drivers:
+def _drivers(run: Run, parts: list[Part], decided: Verdicts, out: np.ndarray) -> Drivers:
     most = 100 if len(out) <= MOST_TOGETHER else 20
     found = []
     for part in parts:
         cohort = part.cohort or run.cohort(part.rows)
-        rows, first = part.rows[cohort.rows], part.details.first_genes if part.details else {}
+        rows = part.tested
+        # The genes behind a sample's findings go before its other genes.
+        first = {
+            i: pd.unique(np.concatenate([f.genes for f in decided.findings[row]]).astype(np.intp))
+            for i, row in enumerate(rows.tolist())
+            if row in decided.findings
+        }
         found.append((rows, find_drivers(cohort, out[rows], first, most, run.workers)))
     whole = stack(len(out), most, found)
     return Drivers(*(values[: run.matrix.n_reported] for values in vars(whole).values()))

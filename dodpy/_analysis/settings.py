@@ -13,6 +13,7 @@ from .._methods import METHODS, Method
 from .._notes import InputError
 from .._options import SCALES, TRANSFORMS
 from .._spelling import constant, option, phrase
+from .verdicts import EXACT_SUSPECT_LEVEL, SUSPECT_LEVEL
 
 MIN_SAMPLES = 4
 # Beyond these, n x n matrices take gigabytes each, or the rotations hours.
@@ -41,7 +42,7 @@ class Settings:
 
     @property
     def suspect_level(self) -> float:
-        level = tuning.EXACT_SUSPECT_LEVEL if self.exact else tuning.SUSPECT_LEVEL
+        level = EXACT_SUSPECT_LEVEL if self.exact else SUSPECT_LEVEL
         # Under a lenient alpha the suspects still need a band of their own.
         return max(level, self.alpha + (1 - self.alpha) / 100)
 

@@ -1,108 +1,108 @@
-"""The result's table."""
+"""The result's two tables: a row for each sample, and a row for each finding."""
+
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from .._core.effects import distance_ratios
+from .._prepare.cohort import gene_names
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
-from .._prepare.screen import Screening
-from .checks import Checks
-from .procedures import Verdicts
-from .reasons import disagreement, partner_of, reason
+from .parts import Part
+from .verdicts import Verdicts
 
 # The released columns come first and in their order, for programs that go by position.
 _COLUMNS = (
     *("score", "pvalue", "outlier", "verdict", "group", "distance_ratio", "resembles"),
     *("depth", "n_cells", "missing", "reason", "cause", "partner", "share", "weight", "statistic"),
+    *("signature", "sex"),
 )
-_TEXTS = ("resembles", "reason", "cause", "partner")
+_GENES_LISTED = 10
 
 
-def join_tables(matrix: Matrix, design: Design, tables: list[pd.DataFrame]) -> pd.DataFrame:
-    """The parts' tables as one, in input order and indexed by name."""
-    table = tables[0] if len(tables) == 1 else pd.concat(tables)
-    # A reference is in every part.
-    table = table[~table.index.duplicated()].reindex(range(len(matrix.samples)))
-    table = table.set_axis(matrix.samples.rename("sample"))
-    table["outlier"] = table["outlier"].eq(True)
-    table["verdict"] = table["verdict"].fillna("untested")
-    for name in "score", "pvalue", "distance_ratio", "share", "weight":
-        table[name] = table[name].astype(float) if name in table else np.nan
-    for name in _TEXTS:
-        table[name] = table[name].fillna("") if name in table else ""
+def collect(
+    n: int, pieces: Iterable[tuple[np.ndarray, Mapping[str, np.ndarray]]]
+) -> dict[str, np.ndarray]:
+    """Join arrays that each cover some of `n` rows. The other rows are NaN, or empty text."""
+    joined: dict[str, np.ndarray] = {}
+    for rows, arrays in pieces:
+        for name, values in arrays.items():
+            if name not in joined:
+                is_text = values.dtype.kind in "OU"
+                joined[name] = np.full(n, "", dtype=object) if is_text else np.full(n, np.nan)
+            joined[name][rows] = values
+    return joined
+
+
+def sample_table(
+    matrix: Matrix, design: Design, parts: list[Part], judged: np.ndarray, decided: Verdicts
+) -> pd.DataFrame:
+    """A row for every sample in input order. `judged` marks those that were tested."""
+    n, names = len(judged), matrix.samples
+    table = {name: np.full(n, "", dtype=object) for name in ("resembles", "cause", "partner")}
+    table |= {name: np.full(n, np.nan) for name in ("distance_ratio", "share", "weight")}
+    table |= {"score": decided.scores, "pvalue": decided.pvalues}
+    table |= collect(n, ((part.tested, c.columns) for part in parts for c in part.checked))
+    table["signature"] = np.full(n, "", dtype=object)
+    table = {k: np.where(judged, v, "" if v.dtype == object else np.nan) for k, v in table.items()}
+    table |= collect(
+        n, ((p.rows, {"reason": p.screening.reasons, **p.screening.columns}) for p in parts)
+    )
+    table["reason"][~judged & (table["reason"] == "")] = "part of the reference"
+
+    for row, findings in decided.findings.items():
+        table["cause"][row] = findings[0].cause
+        table["reason"][row] = "; ".join(finding.reason for finding in findings)
+        # Each column takes the value of the first finding that has one.
+        for finding in reversed(findings):
+            if finding.partner >= 0:
+                table["partner"][row] = str(names[finding.partner])
+            if finding.signature:
+                table["signature"][row] = finding.signature
+            if finding.resembles:
+                table["resembles"][row] = finding.resembles
+            if not np.isnan(finding.share):
+                table["share"][row] = finding.share
+        if findings[0].verdict == "outlier" and np.isnan(findings[0].pvalue):
+            by_paper = judged[row] and parts[0].outcome is not None
+            table["pvalue"][row] = table["pvalue"][row] if by_paper else 0
+    table["outlier"] = decided.verdicts == "outlier"
+    table["verdict"] = np.where(judged | (decided.verdicts != "ok"), decided.verdicts, "untested")
+
     if design.labels:
         table["group"] = design.label_of(design.groups)
-    elif not design.checked.shape[1] and not matrix.strata:
-        table = table.drop(columns=["resembles", "share"])
+    elif not (design.factors() or design.checked.shape[1] or matrix.strata):
+        if not (table["resembles"] != "").any():
+            del table["resembles"]
+        if np.isnan(table["share"]).all():
+            del table["share"]
     if matrix.cells is not None:
         table["n_cells"] = matrix.cells.counts
     if "missing" in table:
-        table["missing"] = table["missing"].fillna(0)
-    return table[[column for column in _COLUMNS if column in table]]
+        table["missing"] = np.nan_to_num(table["missing"])
+    return pd.DataFrame({k: table[k] for k in _COLUMNS if k in table}, names.rename("sample"))
 
 
-def screened(screening: Screening) -> pd.DataFrame:
-    """A row for every sample, as it stands before the test."""
-    return pd.DataFrame(_before_the_test(screening))
+def findings_table(matrix: Matrix, names: pd.Index, decided: Verdicts) -> pd.DataFrame:
+    """A row for each finding of a flagged sample. `names` are those of the reported samples."""
+    found = [finding for findings in decided.findings.values() for finding in findings]
 
+    def texts(values: Iterable[object]) -> np.ndarray:
+        return np.array(list(map(str, values)), dtype=object)
 
-def _before_the_test(screening: Screening) -> dict[str, np.ndarray]:
-    failed = screening.causes != ""
-    return {
-        "pvalue": np.where(failed, 0.0, np.nan),
-        "outlier": failed,
-        "verdict": np.where(failed, "outlier", "untested").astype(object),
-        "reason": screening.reasons.copy(),
-        "cause": screening.causes.copy(),
-        **screening.columns,
-    }
-
-
-def tabulate(checks: Checks, verdicts: Verdicts, grouped: bool) -> pd.DataFrame:
-    """The verdicts and what goes with them, for every sample of the cohort, tested or not."""
-    cohort, model = checks.cohort, checks.cohort.model
-    out = verdicts.outlier | ~model.trusted
-    ratios = distance_ratios(model.gram, model.design, model.groups, model.spread, out)
-    names, n = cohort.matrix.samples, len(cohort.rows)
-    texts = {name: np.full(n, "", dtype=object) for name in _TEXTS}
-    shares = np.full(n, np.nan)
-    for i in np.flatnonzero(verdicts.outlier | verdicts.suspect).tolist():
-        kinds = [kind for kind, shown in verdicts.signs.items() if shown[i]]
-        texts["cause"][i] = "distance" if kinds[0] == "quiet" else kinds[0]
-        if {"label", "mixture"} & set(kinds):
-            found = checks.labels[i]
-            texts["resembles"][i] = found.factor.levels[found.other]
-            texts["partner"][i] = str(names[found.partner]) if found.partner >= 0 else ""
-            shares[i] = np.nan if found.across else found.share
-            kinds = [kind for kind in kinds if kind not in ("genes", "distance")]
-        said = [reason(kind, i, checks, ratios[i], grouped) for kind in kinds]
-        if kinds[0] == "duplicate":
-            texts["partner"][i] = str(names[partner_of(checks, i)])
-        elif verdicts.suspect[i] and "distance" in kinds and checks.distances.twins[i] >= 0:
-            said[kinds.index("distance")] = disagreement(checks, i)
-            texts["partner"][i] = str(names[checks.distances.twins[i]])
-        texts["reason"][i] = "; ".join(said)
-
-    columns = {
-        "score": verdicts.scores,
-        "pvalue": verdicts.pvalues,
-        "outlier": verdicts.outlier,
-        "verdict": np.select([verdicts.outlier, verdicts.suspect], ["outlier", "suspect"], "ok"),
-        "distance_ratio": ratios,
-        "share": shares,
-        "weight": checks.weights,
-        **texts,
-    }
-    if verdicts.statistic is not None:
-        columns["statistic"] = verdicts.statistic
-    judged = model.trusted if model.trusted.all() else ~model.trusted
-    table = _before_the_test(cohort.screening)
-    table["reason"][cohort.rows[~judged]] = "part of the reference"
-    for name, values in columns.items():
-        texts_only = values.dtype.kind in "OU"
-        blank = np.full(
-            len(table["reason"]), "" if texts_only else np.nan, object if texts_only else float
-        )
-        table.setdefault(name, blank)[cohort.rows[judged]] = values[judged]
-    return pd.DataFrame(table)
+    return pd.DataFrame(
+        {
+            "sample": names[[f.row for f in found]],
+            "cause": texts(f.cause for f in found),
+            "pvalue": np.array([f.pvalue for f in found], dtype=float),
+            "reason": texts(f.reason for f in found),
+            "verdict": texts(f.verdict for f in found),
+            "effect": np.array([f.effect for f in found], dtype=float),
+            "partner": texts(matrix.samples[f.partner] if f.partner >= 0 else "" for f in found),
+            "genes": texts(
+                ", ".join(gene_names(matrix, np.asarray(f.genes[:_GENES_LISTED], dtype=np.intp)))
+                for f in found
+            ),
+            "signature": texts(f.signature for f in found),
+        }
+    )

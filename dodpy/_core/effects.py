@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from .model import LinearModel
+
 # Flagged samples keep this weight in a fit, so that it exists even if a whole group is flagged.
 _FLAGGED_WEIGHT = 1e-4
 
@@ -16,13 +18,13 @@ def coefficients(design: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return np.linalg.pinv(design * weights[:, None], 1e-10) * weights
 
 
-def distance_ratios(
-    gram: np.ndarray, design: np.ndarray, groups: np.ndarray, spread: np.ndarray, out: np.ndarray
-) -> np.ndarray:
+def distance_ratios(model: LinearModel, out: np.ndarray) -> np.ndarray:
     """Each sample's distance to its fit from the samples not `out`, over its group's median.
 
     Distances are standardised, so a sample gains nothing from being part of its own fit.
     """
+    gram, design, groups, spread = model.gram, model.design, model.groups, model.spread
+    out = out | ~model.trusted
     fit = coefficients(design, fit_weights(out, spread))
 
     def residual_lengths(covariance: np.ndarray) -> np.ndarray:

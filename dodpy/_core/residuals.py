@@ -14,6 +14,11 @@ def column_basis(design: np.ndarray) -> np.ndarray:
     return left[:, values > 1e-9]
 
 
+def can_fit(design: np.ndarray) -> bool:
+    """Whether samples with these rows of the design leave two residual degrees of freedom."""
+    return len(design) > 2 and len(design) - column_basis(design).shape[1] >= 2
+
+
 def freedom(basis: np.ndarray) -> np.ndarray:
     """One minus each sample's leverage."""
     return np.maximum(1 - np.einsum("ij,ij->i", basis, basis), 0)

@@ -46,6 +46,12 @@ def tail(z: np.ndarray | float, df: np.ndarray | float, leniency: float = 1.0) -
     return above / (above + leniency * (1 - above))
 
 
+def sidak(pvalues: np.ndarray | float, tests: np.ndarray | float) -> np.ndarray:
+    """Correct p-values for a number of tests by Šidák's rule, 1 - (1 - p)^tests."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return -np.expm1(tests * np.log1p(-np.minimum(pvalues, 1)))
+
+
 def upper_bound(scatter: float, df: int) -> float:
     """The most that a cohort's scatter can well be, given its bulk's."""
     return max(scatter, LEAST_SCATTER) * np.sqrt(df / chdtri(df, SURELY_TIGHT)) if df else np.inf

@@ -1,6 +1,9 @@
 """From a matrix and its design to a Gram matrix, with a note on every choice."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,7 +15,7 @@ from .._options import SCALES, TRANSFORMS
 from .._spelling import option
 from .._utils.parallel import Workers
 from .._utils.text import count
-from .design import Design, Factor
+from .design import Design
 from .gram import Products, sum_products
 from .matrix import Matrix
 from .metrics import Metrics, qc_metrics
@@ -21,8 +24,10 @@ from .panel import Panel
 from .preprocess import Preprocessor
 from .recognise import recognise
 from .screen import Screening, screen
-from .stream import by_columns, probe
-from .transforms import Rank, fit_transform
+from .stream import by_columns, probe, read_genes
+from .transforms import fit_transform
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -37,26 +42,68 @@ class Preprocessing:
 
 @dataclass(frozen=True)
 class Cohort:
-    """Samples that are ready for any procedure."""
+    """Samples that are tested together, with all that the checks need to know of them."""
 
     rows: np.ndarray
-    """The samples that can be tested. `matrix`, `preprocessor` and `model` hold just these."""
+    """The samples that can be tested. All else but `screening` holds just these."""
     matrix: Matrix
+    design: Design
+    transform: str
     preprocessor: Preprocessor
     model: LinearModel
     n_genes: int
     lengths: np.ndarray
     """The samples' squared lengths, by which a later pass can tell that the data is unchanged."""
     screening: Screening
-    factors: list[Factor]
-    """The labels to hold against the data."""
-    panel: Panel | None
+    panel: Panel
     notes: list[Note]
+    known_genes: Any = None
+    scatter: float | None = None
+    """The scatter of the sound samples' log noise levels, if the user has given it."""
+    memo: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def has_reference(self) -> bool:
+        return self.matrix.reference is not None
+
+    @property
+    def judged(self) -> np.ndarray:
+        """Which samples get a verdict: all but those of a reference."""
+        return self.matrix.trusted != self.has_reference
 
     @property
     def in_log2(self) -> bool:
-        transform = self.preprocessor.transform
-        return not (transform is None or isinstance(transform, Rank) or self.preprocessor.scale)
+        return self.transform in ("counts", "log") and not self.preprocessor.scale
+
+    def raw(self, genes: np.ndarray) -> np.ndarray:
+        """The untransformed values of the genes at these positions of the matrix."""
+        distinct, order = np.unique(genes, return_inverse=True)
+        if not distinct.size:
+            return np.empty((len(self.rows), 0))
+        return read_genes(self.matrix, distinct, Workers(1))[:, order]
+
+    def gene_names(self, genes: np.ndarray) -> np.ndarray:
+        return gene_names(self.matrix, genes)
+
+
+def gene_names(matrix: Matrix, genes: np.ndarray) -> np.ndarray:
+    """The symbols of the genes at these positions, or their ids where they have none."""
+    names = matrix.genes[genes].astype(str).to_numpy(object)
+    if matrix.symbols is None:
+        return names
+    return np.where(matrix.symbols[genes] != "", matrix.symbols[genes], names).astype(object)
+
+
+def once(measure: Callable[[Cohort], T]) -> Callable[[Cohort], T]:
+    """Keep a measurement that several checks need, so that it is made once for each cohort."""
+
+    @wraps(measure)
+    def remembered(cohort: Cohort) -> T:
+        if measure not in cohort.memo:
+            cohort.memo[measure] = measure(cohort)
+        return cohort.memo[measure]
+
+    return remembered
 
 
 class TooFewLeft(Untestable):
@@ -132,13 +179,14 @@ def prepare(
     return Cohort(
         rows=rows,
         matrix=tested,
+        design=design.take(rows),
+        transform=choices.transform,
         preprocessor=preprocessor,
         model=model,
         n_genes=products.n_genes,
         lengths=np.diag(products.gram).copy(),
         screening=screening,
-        factors=design.take(rows).factors() if panel else [],
-        panel=Panel.join(products.panels) if panel else None,
+        panel=Panel.join(products.panels) if panel else Panel.empty(),
         notes=notes + _notes(tested, choices, metrics, products),
     )
 

@@ -36,6 +36,10 @@ class Panel:
         return cls(small, unit, chunk.origin[kept], chunk.columns[kept], seen)
 
     @classmethod
+    def empty(cls) -> "Panel":
+        return cls(np.empty((0, 0), np.float32), 1.0, np.empty(0), np.empty(0, np.intp), None)
+
+    @classmethod
     def join(cls, parts: list["Panel"]) -> "Panel":
         """The parts side by side. Empties the list, to free each as it is copied."""
         unit = max(part.unit for part in parts)

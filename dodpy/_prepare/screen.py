@@ -1,16 +1,21 @@
-"""Samples with too little data: those that have failed, and those that deserve a look."""
+"""Setting aside the samples that have too little data to be tested."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._core import tuning
-from .._core.scatter import bulk_scatter
 from .._notes import InputError, Untestable
 from .._spelling import option
 from .matrix import Matrix
 from .metrics import Metrics
 
+# A library has failed if it has under this share of the median depth and under that share of the
+# usual number of genes. Depth alone does not make it fail.
+_DEAD_DEPTH, _DEAD_GENES = 0.01, 0.5
+# A library with fewer reads does not count towards the median depth, unless all are as shallow.
+DEAD_READS = 2000
+# A sample has failed if it lacks most values, and this much more of them than is usual.
+_MORE_MISSING = 0.25
 # With more than this missing, nothing is left to compare, however gappy the others are.
 _NOTHING_LEFT = 0.9
 # One library in so many may be far deeper than the rest without making those look dead.
@@ -25,10 +30,13 @@ class Screening:
     """Why it is set aside, or ""."""
     causes: np.ndarray
     """If that makes it an outlier, "depth" or "missing"; else ""."""
-    doubts: dict[str, np.ndarray] = field(default_factory=dict)
-    """For those two causes, why it is a suspect whatever the test finds, or ""."""
     columns: dict[str, np.ndarray] = field(default_factory=dict)
     """Its depth and its missing share, where they apply."""
+
+    @classmethod
+    def of(cls, reasons: np.ndarray) -> "Screening":
+        """Samples of which none has failed, though some may have `reasons` to stay out."""
+        return cls(reasons.copy(), np.full(len(reasons), "", dtype=object))
 
 
 def screen(
@@ -38,7 +46,7 @@ def screen(
 
     Unless `gaps_fail`, as under the paper's procedures, a mostly missing sample is just untested.
     """
-    found = Screening(reasons.copy(), np.full(len(reasons), "", dtype=object))
+    found = Screening.of(reasons)
     few = np.zeros(len(reasons), dtype=bool) if matrix.cells is None else matrix.cells.too_few
     if matrix.cells is not None:
         found.reasons[few] = f"fewer than {matrix.cells.minimum} cells"
@@ -48,7 +56,7 @@ def screen(
     if metrics.gaps:
         gappy, aside, failed = _gappy_samples(metrics, trusted)
         found.reasons[aside], found.causes[failed & gaps_fail] = gappy[aside], "missing"
-        found.doubts["missing"], found.columns["missing"] = gappy, metrics.missing
+        found.columns["missing"] = metrics.missing
     if transform not in ("counts", "log"):
         return found
     if metrics.negative:
@@ -63,8 +71,6 @@ def screen(
     found.reasons[failed], found.causes[failed] = empty[failed], "depth"
     if transform == "counts":
         found.columns["depth"] = metrics.totals
-        if matrix.cells is None and (usual := metrics.totals[trusted & (empty == "")]).size:
-            found.doubts["depth"] = _shallow_libraries(metrics.totals, usual)
     return found
 
 
@@ -74,9 +80,9 @@ def _failed_libraries(metrics: Metrics, trusted: np.ndarray, pseudobulk: bool) -
     reasons = np.full(len(totals), "", dtype=object)
     # Dead libraries may be the majority, so the usual is taken from those that are not.
     deepest = np.sort(totals[trusted])[-1 - trusted.sum() // _ONE_IN]
-    alive = trusted & (totals >= min(tuning.DEAD_READS, tuning.DEAD_SHARE * deepest))
+    alive = trusted & (totals >= min(DEAD_READS, _DEAD_DEPTH * deepest))
     depth, usual = np.median(totals[alive]), np.median(detected[alive])
-    thin = (totals < tuning.DEAD_SHARE * depth) & (detected < tuning.FEWEST_DETECTED * usual)
+    thin = (totals < _DEAD_DEPTH * depth) & (detected < _DEAD_GENES * usual)
     for i in np.flatnonzero(thin & (not pseudobulk)):
         reasons[i] = (
             f"nearly empty library: {totals[i] / depth:.2%} of the usual depth and "
@@ -86,23 +92,14 @@ def _failed_libraries(metrics: Metrics, trusted: np.ndarray, pseudobulk: bool) -
     return reasons
 
 
-def _shallow_libraries(totals: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    """Why each library is a suspect, given the depths that are `usual`, or ""."""
-    logs = np.log(usual)
-    spread = bulk_scatter(logs - np.median(logs), len(logs) - 1)
-    shares, limit = totals / np.median(usual), np.clip(np.exp(-3 * spread), *tuning.SHALLOW)
-    texts = [f"only {share:.0%} of the median depth" if share <= limit else "" for share in shares]
-    return np.array(texts, dtype=object)
-
-
 def _gappy_samples(
     metrics: Metrics, trusted: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Why each sample has too many gaps, or ""; which cannot be tested; and which have failed."""
     shares = metrics.missing
     usual = np.median(shares[trusted])
-    more = shares > usual + tuning.MORE_MISSING
-    failed = more & (shares > tuning.MOST_MISSING)
+    more = shares > usual + _MORE_MISSING
+    failed = more & (shares > 0.5)
     aside = failed | (shares > _NOTHING_LEFT)
     texts = [
         f"{share:.0%} of its values are missing, against {usual:.0%} in most" if odd else ""

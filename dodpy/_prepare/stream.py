@@ -57,6 +57,17 @@ def map_chunks(
             bar.update()
 
 
+def read_genes(matrix: Matrix, genes: np.ndarray, workers: Workers) -> np.ndarray:
+    """The values of the genes at these positions, in the order of the matrix."""
+    if isinstance(matrix.values, np.ndarray) or sparse.issparse(matrix.values):
+        values = densify(matrix.values[:, np.sort(genes)])
+        return (values if matrix.rows is None else values[matrix.rows]).astype(np.float64)
+    mask = np.zeros(len(matrix.genes), dtype=bool)
+    mask[genes] = True
+    chunks = map_chunks(replace(matrix, gene_mask=mask), lambda raw, _: raw, workers)
+    return np.hstack(list(chunks)).astype(np.float64)
+
+
 def _read(values: Any, where: Any) -> Any:
     """Index a matrix that may be on disk, and whose file may have been closed or lost since."""
     if isinstance(values, np.ndarray) or sparse.issparse(values):

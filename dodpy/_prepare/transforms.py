@@ -1,6 +1,6 @@
 """The transforms. Each learns a few numbers per sample, then acts on any chunk of genes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +11,7 @@ from .._utils.parallel import Workers
 from .counts import MIN_READS, PRIOR_COUNT, Counts
 from .matrix import Matrix
 from .metrics import Metrics
-from .stream import CHUNK_ENTRIES, by_rows, densify, load_rows, map_chunks
+from .stream import CHUNK_ENTRIES, by_rows, densify, load_rows, read_genes
 
 # Size factors are known to a fraction of a percent from this many genes.
 _SIZING_GENES = 2000
@@ -92,7 +92,7 @@ def fit_transform(
             "rank", "Values were replaced by their ranks within each sample."
         )
     order = np.argsort(-metrics.gene_means, kind="stable")[: np.count_nonzero(metrics.gene_means)]
-    expressed = _gather(matrix, order[:_SIZING_GENES], workers)
+    expressed = read_genes(matrix, order[:_SIZING_GENES], workers)
     filtered = bool(matrix.trusted.all())
     if name == "counts":
         dropped = f"Genes with fewer than {MIN_READS} reads in all were dropped. " * filtered
@@ -103,7 +103,7 @@ def fit_transform(
         )
     log = Log.fit(
         expressed,
-        _gather(matrix, order[:: -(-len(order) // _SIZING_GENES)], workers),
+        read_genes(matrix, order[:: -(-len(order) // _SIZING_GENES)], workers),
         matrix.trusted,
     )
     return log, info(
@@ -111,10 +111,3 @@ def fit_transform(
         f"Samples were scaled by their median ratio and taken as log2(value + {log.offset:.3g})."
         + " Genes that never exceed that offset were dropped." * filtered,
     )
-
-
-def _gather(matrix: Matrix, genes: np.ndarray, workers: Workers) -> np.ndarray:
-    mask = np.zeros(len(matrix.genes), dtype=bool)
-    mask[genes] = True
-    chunks = map_chunks(replace(matrix, gene_mask=mask), lambda raw, _: raw, workers)
-    return np.hstack(list(chunks)).astype(np.float64)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from .._analysis.checks import Checks
+from .._checks import distance, genes, labels
 from .._core import tuning
 from .._core.labels import label_pvalues
 from .._core.scatter import Excess
@@ -128,17 +128,17 @@ def _measure(experiment: Experiment) -> Measured:
     matrix = as_matrix(experiment.values)
     design = as_design(matrix, experiment.groups, experiment.covariates)
     choices = choose_preprocessing(matrix, "auto", None)
-    checks = Checks.of(prepare(matrix, design, choices, Workers(1), noise=True, panel=True))
-    cohort, labels = checks.cohort, np.tile([0.0, 1.0], (len(checks.far), 1))
-    for row, found in checks.labels.items():
+    cohort = prepare(matrix, design, choices, Workers(1), noise=True, panel=True)
+    placed = np.tile([0.0, 1.0], (len(cohort.rows), 1))
+    for row, found in labels.check_labels(cohort, design.take(cohort.rows).factors()).items():
         if found.across and not found.ambiguous:
-            labels[row] = found.z, found.df
+            placed[row] = found.z, found.df
     return Measured(
         replace(experiment, values=np.empty(0), covariates=None),
         cohort.rows,
         cohort.screening.causes != "",
-        {"distance": checks.distances.excess, "genes": checks.genes.excess},
-        checks.odds,
-        checks.distances.twins >= 0,
-        labels,
+        {"distance": distance.measure(cohort).excess, "genes": genes.measure(cohort).excess},
+        distance.alpha_weights(cohort),
+        distance.measure(cohort).twins >= 0,
+        placed,
     )

@@ -9,15 +9,19 @@ from .._core import tuning
 from .._core.labels import (
     Placement,
     crossed_pairs,
+    label_pvalues,
     level_pairs,
     mixed_share,
     placements,
     without_effects,
 )
+from .._core.scatter import sidak, tail
 from .._prepare.cohort import Cohort
 from .._prepare.design import Factor
 from .._prepare.panel import Panel
 from .._result.diagnostics import Contrast
+from . import distance
+from .finding import Checked, Finding
 
 # Genes missing in more samples than this would be placed by their filled-in values.
 _MOST_GAPS = 0.2
@@ -53,11 +57,51 @@ class Misplaced:
         return self.position > tuning.ACROSS
 
 
-def check_labels(cohort: Cohort, panel: Panel, far: np.ndarray) -> dict[int, Misplaced]:
+def check(cohort: Cohort) -> Checked:
+    factors, names = cohort.design.factors(), cohort.matrix.samples
+    findings = []
+    contrasts: dict[int, Contrast] = {}
+    for row, found in check_labels(cohort, factors).items():
+        factor = found.factor
+        own, other = (factor.levels[level] for level in (found.own, found.other))
+        of = "" if factor.is_groups else f"{factor.name} "
+        if found.across:
+            pvalue = label_pvalues(found.z, found.df, tuning.LABEL)
+            reason = f"labelled {of}{own}, but resembles {other}"
+            if found.partner >= 0:
+                reason += f"; likely swapped with {names[found.partner]}"
+                reason += " (or else their two replicates were)" * found.ambiguous
+            else:
+                reason += ", though its only replicate may be the wrong one" * found.ambiguous
+        else:
+            pvalue = tail(found.z, found.df + tuning.LABEL.prior_df)
+            reason = f"lies between {of}{own} and {other}, "
+            reason += f"as if about {found.share:.0%} of it were {other}"
+        findings.append(
+            Finding(
+                row,
+                "label" if found.across else "mixture",
+                reason,
+                float(sidak(pvalue, len(factors))),
+                "outlier" if found.across and not found.ambiguous else "suspect",
+                found.position,
+                found.partner,
+                found.markers,
+                other,
+                np.nan if found.across else found.share,
+                explains=("distance",) * bool(found.z > tuning.PLAIN),
+            )
+        )
+        shown = contrasts.get(id(found.contrast), found.contrast)
+        contrasts[id(found.contrast)] = replace(shown, about=np.append(shown.about, row))
+    return Checked(findings, contrasts=list(contrasts.values()))
+
+
+def check_labels(cohort: Cohort, factors: list[Factor]) -> dict[int, Misplaced]:
     """Each sample's most telling finding, if any, given how `far` each lies from its group."""
-    if not cohort.factors:
+    if not factors:
         return {}
-    trusted = cohort.model.trusted
+    trusted, panel, far = cohort.model.trusted, cohort.panel, distance.far(cohort)
     variances = (panel.values if trusted.all() else panel.values[trusted]).var(axis=0)
     if panel.seen is not None:
         complete = panel.seen[trusted].mean(axis=0) >= 1 - _MOST_GAPS
@@ -67,7 +111,7 @@ def check_labels(cohort: Cohort, panel: Panel, far: np.ndarray) -> dict[int, Mis
     if not len(panel.columns):
         return {}
     best: dict[int, Misplaced] = {}
-    for factor in cohort.factors:
+    for factor in factors:
         for row, new in _check_factor(cohort, panel, factor, far).items():
             if row not in best or _rank(new) > _rank(best[row]):
                 best[row] = new

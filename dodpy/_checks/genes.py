@@ -5,10 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import tuning
-from .residuals import FREE, Fit
-from .scatter import Excess, bulk_scatter
+from .._core import tuning
+from .._core.residuals import FREE, Fit, can_fit
+from .._core.scatter import Excess, bulk_scatter
+from .._prepare.cohort import Cohort
+from .._utils.text import listing
+from . import distance
+from .duplicates import distinct
+from .finding import Checked, Finding
 
+# Above this p-value high genes would only blur the ranking of sound samples by their distance.
+_TELLING = 0.1
 # Genes in a bin of the mean-variance trend, and the most bins.
 _BIN, _MOST_BINS = 100, 20
 # Values worked on at a time, which keeps the copies in the cache.
@@ -30,6 +37,29 @@ class HighGenes:
     """The log of how far each sample's highest genes stand above its own noise, less the median."""
     genes: np.ndarray
     """Samples x their highest genes, highest first."""
+
+
+def measure(cohort: Cohort) -> HighGenes:
+    panel, design, train = cohort.panel, cohort.model.design, distinct(cohort)
+    if can_fit(design[sound := train & (distance.far(cohort) < tuning.GROSS)]):
+        train = sound
+    means = panel.restored((train / np.float32(train.sum())).astype(np.float32) @ panel.values)
+    return check_genes(panel.values, panel.seen, means, design, train, cohort.n_genes)
+
+
+def check(cohort: Cohort) -> Checked:
+    found, panel = measure(cohort), cohort.panel
+    pvalues, heights = found.excess.pvalues(tuning.GENES), np.exp(found.excess.values)
+    twins, findings = distance.measure(cohort).twins >= 0, []
+    for row in np.flatnonzero(pvalues < _TELLING).tolist():
+        genes = panel.columns[found.genes[row]]
+        names = listing(cohort.gene_names(genes[:3]))
+        reason = f"a few genes are far too high, as foreign material gives (first {names})"
+        verdict = "suspect" if twins[row] else "outlier"
+        findings.append(
+            Finding(row, "genes", reason, pvalues[row], verdict, effect=heights[row], genes=genes)
+        )
+    return Checked(findings, measures={"high_genes": heights})
 
 
 def check_genes(

@@ -1,18 +1,119 @@
 """The distance check: the paper's statistic for each sample against its cohort's sound core."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
-from .._notes import Untestable
-from . import tuning
-from .model import LinearModel
-from .residuals import correlations, twins_of
-from .scatter import Excess, bulk_scatter, upper_bound
-from .statistic import column_medians, diagonal, differences, differences_from
-from .tempering import Tempered, Tempering
-from .tuning import POWER
+from .._core import tuning
+from .._core.effects import distance_ratios
+from .._core.model import LinearModel
+from .._core.residuals import correlations, twins_of
+from .._core.scatter import Excess, bulk_scatter, sidak, tail, upper_bound
+from .._core.statistic import column_medians, diagonal, differences, differences_from
+from .._core.tempering import Tempered, Tempering
+from .._core.tuning import POWER
+from .._notes import Untestable, caution
+from .._prepare.cohort import Cohort, once
+from .._prepare.counts import Counts
+from .._spelling import option
+from . import duplicates
+from .duplicates import distinct
+from .finding import Checked, Finding
+
+
+def check(cohort: Cohort) -> Checked:
+    found = measure(cohort)
+    if cohort.scatter is None:
+        pvalues = found.excess.pvalues(tuning.DISTANCE)
+    else:
+        pvalues = tail(
+            found.excess.values / np.hypot(cohort.scatter, found.sampling), tuning.TAIL_DF
+        )
+    weights = alpha_weights(cohort)
+    checked = report(
+        cohort,
+        sidak(pvalues, 1 / weights),
+        found.statistic,
+        far(cohort) >= tuning.GROSS,
+        found.capped,
+    )
+    n = len(pvalues)
+    beyond = sidak(_beyond_bulk(cohort, (found.ratios + found.lengths) / 2), n) <= 0.25
+    quiet = (sidak(_beyond_bulk(cohort, -found.lengths), n) <= 0.15) & (
+        found.lengths < np.log(tuning.QUIET_RATIO)
+    )
+    quiet &= duplicates.measure(cohort).sets < 0
+    for row in np.flatnonzero(beyond & (cohort.scatter is None) | quiet).tolist():
+        if sidak(checked.findings[row].pvalue, 2 * n) > 0.15:
+            checked.findings.append(
+                replace(checked.findings[row], pvalue=np.nan, verdict="suspect")
+            )
+    return checked
+
+
+def alpha_weights(cohort: Cohort) -> np.ndarray:
+    """Each sample's part of this check's alpha, with mean 1."""
+    transform = cohort.preprocessor.transform
+    if not isinstance(transform, Counts) or cohort.matrix.cells is not None:
+        return np.ones(len(cohort.rows))
+    weights = np.clip(1 / transform.sizes, 1, tuning.MOST_DEPTH_ODDS)
+    return weights / weights[cohort.model.trusted].mean()
+
+
+def _beyond_bulk(cohort: Cohort, lengths: np.ndarray) -> np.ndarray:
+    distances = measure(cohort)
+    if distances.excess.df < tuning.LARGE_COHORT:
+        return np.ones(len(lengths))
+    chances = ndtr(
+        -lengths / max(distances.excess.scatter, distances.sampling, tuning.LEAST_SCATTER)
+    )
+    if cohort.has_reference:
+        return chances
+    order = np.argsort(-chances)
+    ranks = np.minimum(np.arange(len(order), 0, -1), tuning.TOGETHER)
+    chances[order] = np.minimum.accumulate(chances[order] / ranks)
+    return chances
+
+
+def far(cohort: Cohort) -> np.ndarray:
+    """Each sample's distance, in units of the cohort's scatter."""
+    return measure(cohort).excess.z(tuning.DISTANCE)
+
+
+def report(
+    cohort: Cohort, pvalues: np.ndarray, statistic: np.ndarray, out: np.ndarray, capped: bool
+) -> Checked:
+    """A finding for every sample, whose distance is told against the samples that are not `out`."""
+    model, names, twins = cohort.model, cohort.matrix.samples, measure(cohort).twins
+    ratios = distance_ratios(model, out)
+    findings = []
+    for row, (ratio, pvalue) in enumerate(zip(ratios.tolist(), pvalues.tolist(), strict=True)):
+        finding = Finding(row, "distance", describe(cohort, ratio), pvalue, effect=ratio)
+        if (twin := int(twins[row])) >= 0:
+            first, second = names[sorted([row, twin])]
+            reason = f"{first} and {second} disagree, and nothing tells which of the two is wrong"
+            finding = replace(finding, reason=reason, verdict="suspect", partner=twin)
+        findings.append(finding)
+    text = (
+        "The cap on removals was reached, so there may be more outliers, or a group or batch "
+        f"that was not given. A trusted {option('reference')} has no such cap."
+    )
+    columns = {"distance_ratio": ratios, "statistic": statistic}
+    return Checked(findings, columns, notes=[caution("capped", text)] * capped)
+
+
+def describe(cohort: Cohort, ratio: float) -> str:
+    """A distance ratio in words."""
+    grouped = bool(cohort.design.labels)
+    peers = "its group" if grouped else "the others"
+    peers = f"{'its group in ' * grouped}the reference" if cohort.has_reference else peers
+    if math.isnan(ratio):
+        return f"differs from {peers}, whose samples are otherwise identical"
+    if ratio < 0.95:
+        return f"unusually close to the average of {peers} ({ratio:.2f} times the typical distance)"
+    return f"{ratio:.2f} times the typical distance to {peers}"
 
 
 @dataclass(frozen=True)
@@ -104,8 +205,10 @@ def _pulled(
     return np.where(pooled_only, pooled, medians + doubt * pull)
 
 
-def check_distances(model: LinearModel, eligible: np.ndarray, n_genes: int) -> Distances:
-    """Trim the `eligible` samples to a core, and measure every sample against that."""
+@once
+def measure(cohort: Cohort) -> Distances:
+    """Trim the trusted samples to a core, and measure every sample against that."""
+    model, eligible, n_genes = cohort.model, distinct(cohort), cohort.n_genes
     n = len(model.gram)
     core = _Core(model, np.flatnonzero(eligible), n_genes)
     if not core.varies:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from . import tuning
-from .model import LinearModel
-from .statistic import squared_distances
+from .._core import tuning
+from .._core.residuals import can_fit
+from .._core.statistic import squared_distances
+from .._notes import caution
+from .._prepare.cohort import Cohort, once
+from .finding import Checked, Finding
 
 # Only a copy has the ratio 0.
 _LEAST_RATIO = 0.01
@@ -25,8 +28,50 @@ class Duplicates:
     """Whether most samples come in tight sets, as technical replicates do. Only copies count."""
 
 
-def find_duplicates(model: LinearModel, n_genes: int) -> Duplicates:
+def check(cohort: Cohort) -> Checked:
+    found, names, findings = measure(cohort), cohort.matrix.samples, []
+    for row in np.flatnonzero(found.sets >= 0).tolist():
+        others = np.setdiff1d(np.flatnonzero(found.sets == found.sets[row]), row)
+        partner = int(found.nearest[row] if found.nearest[row] in others else others[0])
+        reason = (
+            f"far closer to {names[partner]} than replicates are, "
+            "as if one library was loaded twice"
+            if found.ratios[row]
+            else f"identical to {names[partner]}"
+        )
+        findings.append(
+            Finding(
+                row,
+                "duplicate",
+                reason,
+                verdict="suspect",
+                effect=found.ratios[row],
+                partner=partner,
+            )
+        )
+    text = (
+        "Most samples come in tight sets, as technical replicates do, so only exact copies "
+        "count as duplicates. Technical replicates are not independent: sum or average them "
+        "before you compare groups. If the sets are conditions or donors, give those too."
+    )
+    notes = [caution("technical_replicates", text)] * found.replicated
+    return Checked(findings, measures={"nearest": found.ratios}, notes=notes)
+
+
+def distinct(cohort: Cohort) -> np.ndarray:
+    """The trusted samples with each duplicate once, since its copy would make others look far."""
+    model, sets = cohort.model, measure(cohort).sets
+    rows = np.flatnonzero(model.trusted & (sets >= 0))
+    firsts = np.unique(np.c_[sets, model.groups][rows], axis=0, return_index=True)[1]
+    kept = model.trusted.copy()
+    kept[np.delete(rows, firsts)] = False
+    return kept if can_fit(model.design[kept]) else model.trusted
+
+
+@once
+def measure(cohort: Cohort) -> Duplicates:
     """Two draws from one library differ by counting noise alone, whatever their depths."""
+    model, n_genes = cohort.model, cohort.n_genes
     n, trusted = len(model.gram), np.flatnonzero(model.trusted)
     raw = squared_distances(model.gram)[:, trusted]
     same = raw <= 1e-14 * np.diag(model.gram)[:, None]
