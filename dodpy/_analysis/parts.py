@@ -1,7 +1,6 @@
 """Running the checks on all samples together, or on blocks or cell types one by one."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from .._core.stepwise import Rules
 from .._notes import InputError, Note, Untestable, caution
 from .._prepare.cohort import Cohort, Preprocessing, TooFewLeft, prepare
 from .._prepare.design import Design
+from .._prepare.genes import KnownGenes
 from .._prepare.matrix import Matrix
 from .._prepare.panel import Panel
 from .._prepare.screen import Screening
@@ -38,7 +38,7 @@ class Run:
     preprocessing: Preprocessing
     settings: Settings
     workers: Workers
-    known_genes: Any = None
+    known_genes: KnownGenes
 
     def cohort(self, rows: np.ndarray, *, checked: bool = False) -> Cohort:
         matrix, design = load_rows(self.matrix.take(rows)), self.design.take(rows)

@@ -11,6 +11,7 @@ from .. import __version__
 from .._notes import Note, Untestable
 from .._prepare.cohort import choose_preprocessing
 from .._prepare.design import Design
+from .._prepare.genes import KnownGenes, identify
 from .._prepare.matrix import Matrix
 from .._prepare.stream import by_rows
 from .._result import Result
@@ -34,7 +35,8 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
     """Test the samples, and put the Result together."""
     matrix = by_rows(matrix) if settings.block_size else matrix
     preprocessing = choose_preprocessing(matrix, settings.transform, settings.scale)
-    run = Run(matrix, design, preprocessing, settings, Workers(settings.n_jobs))
+    known = identify(matrix, settings.gene_sets) if settings.method.stepwise else KnownGenes()
+    run = Run(matrix, design, preprocessing, settings, Workers(settings.n_jobs), known)
     with single_threaded_blas():
         parts, rotations = check_parts(run)
         tested = [part for part in parts if part.checked]
@@ -53,6 +55,7 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
         *matrix.notes,
         *design.notes,
         *preprocessing.notes,
+        *known.notes,
         *caveats.on_parts(matrix, settings, len(tested), len(parts)),
         *(caveats.for_example(tested[0].name, tested[0].preparation) if tested else []),
         *caveats.by_place({part.name: part.caveats for part in parts}),
@@ -77,7 +80,7 @@ def _decide(
     family = Family.of(
         settings.alpha,
         settings.suspect_level,
-        n_judged=int(judged.sum()),
+        n_judged=0 if settings.fixed_family else int(judged.sum()),
         n_reference=int((tested & reference).sum()),
         rotations=rotations if settings.exact else 0,
     )

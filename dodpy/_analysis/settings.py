@@ -39,6 +39,9 @@ class Settings:
     """None leaves it to real studies and the cohort's own bulk."""
     exact: bool
     """Whether distances are tested by rotation."""
+    gene_sets: Any = "auto"
+    fixed_family: bool = False
+    """Whether p-values are corrected for the size of the reference, however many are judged."""
 
     @property
     def suspect_level(self) -> float:
@@ -85,6 +88,7 @@ def check_settings(n: int, given: Mapping[str, Any]) -> Settings:
         n_jobs=given["n_jobs"],
         scatter=scatter,
         exact=scatter == 0 and not judged_apart,
+        gene_sets=given["gene_sets"],
     )
     settings.rotations(n)
     return settings
@@ -146,6 +150,10 @@ def _scatter(method: Method, given: Mapping[str, Any]) -> float | None:
         for name, value in (
             ("scatter", scatter),
             ("check", given["check"]),
+            (
+                "gene_sets",
+                None if str(given["gene_sets"]) in ("auto", "none") else given["gene_sets"],
+            ),
             ("reference", given["reference"]),
         ):
             if value is not None:

@@ -99,6 +99,8 @@ def _ranked(findings: list[Finding], family: Family) -> list[Finding]:
         if explaining and not finding.signature:
             j, stays = explaining[0], finding.cause == "distance"
             inherited = verdicts[i] if stays else verdicts.pop(i)
+            if not stays and given[j].verdict == "ok" and inherited != "ok":
+                given[j] = replace(given[j], pvalue=finding.pvalue)
             if given[j].verdict == "suspect" and not stays:
                 inherited = max(inherited, "suspect", key=_SEVERITY.__getitem__)
             verdicts[j] = min(verdicts[j], inherited, key=_SEVERITY.__getitem__)

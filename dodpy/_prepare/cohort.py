@@ -16,6 +16,7 @@ from .._spelling import option
 from .._utils.parallel import Workers
 from .._utils.text import count
 from .design import Design
+from .genes import KnownGenes
 from .gram import Products, sum_products
 from .matrix import Matrix
 from .metrics import Metrics, qc_metrics
@@ -57,7 +58,7 @@ class Cohort:
     screening: Screening
     panel: Panel
     notes: list[Note]
-    known_genes: Any = None
+    known_genes: KnownGenes = field(default_factory=KnownGenes)
     scatter: float | None = None
     """The scatter of the sound samples' log noise levels, if the user has given it."""
     memo: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
