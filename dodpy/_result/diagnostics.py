@@ -7,6 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._notes import InputError
+
+FACTOR_COLUMNS = ("share", "pvalue", "in_design", "confounded", "levels")
+
 
 @dataclass(frozen=True)
 class Drivers:
@@ -97,10 +101,18 @@ class Diagnostics:
             self.source = Drivers(positions.astype(np.int32), found.differences, found.shares)
         return self.source
 
-    def impact(self) -> pd.DataFrame:
-        """The comparisons between the groups; empty where there are none."""
+    def impact(self, *, strict: bool = False) -> pd.DataFrame:
+        """The comparisons between groups. Empty if there are none, or the matrix is out of reach.
+
+        With `strict`, a matrix that has changed or was closed is an error.
+        """
         if not isinstance(self.comparisons, pd.DataFrame):
-            self.comparisons = self.comparisons()
+            try:
+                self.comparisons = self.comparisons()
+            except InputError:
+                if strict:
+                    raise
+                return pd.DataFrame()
         return self.comparisons
 
     def __setstate__(self, state: dict[str, Any]) -> None:

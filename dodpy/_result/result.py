@@ -8,8 +8,9 @@ import pandas as pd
 
 from .._methods import METHODS, Method
 from .._notes import InputError, Note
+from .._spelling import option
 from .._utils.text import listing
-from .diagnostics import Diagnostics
+from .diagnostics import FACTOR_COLUMNS, Diagnostics
 from .display import as_html, as_text, notes_as_edited
 from .verdicts import findings_in
 
@@ -87,6 +88,54 @@ class Result:
         """
         found = self._diagnostics.findings
         return found.copy() if len(found) else findings_in(self._table)
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """What each column of the sample sheet or ``obs`` explains, and depth, strongest first.
+
+        Ids and free text are passed over. The outliers take no part, and nothing is fitted.
+
+        - ``share``: the share of the variance within groups that the column explains, as an
+          adjusted R², so that a meaningless column gets about 0 however many levels it has. For a
+          column that the design lacks, only what the covariates leave is counted.
+        - ``pvalue``: from a permutation test, and not corrected for the number of columns.
+        - ``in_design``: whether the groups and covariates already account for the column.
+        - ``confounded``: whether a difference between groups cannot be told from its effect.
+        - ``levels``: its number of levels, or 0 if it was taken as a number.
+
+        ``share`` and ``pvalue`` are NaN for a column that does not vary within groups.
+        """
+        found = self._diagnostics.factors
+        empty = pd.DataFrame(index=pd.Index([], name="factor"), columns=list(FACTOR_COLUMNS))
+        return found.copy() if len(found) else empty
+
+    def impact(self) -> pd.DataFrame:
+        """Whether the outliers matter: how many genes differ between groups, with and without.
+
+        This is a check of sensitivity, and no substitute for your own analysis. The test is a
+        moderated t-test with a mean-variance trend, as in limma-trend, on the transformed values
+        and with the covariates. Genes count at a false discovery rate of 5%.
+
+        Suspects are never left out, since many are sound. Nor are outliers with the cause
+        ``label`` or ``mixture``: leaving out a sample because it resembles another group
+        exaggerates the difference between the groups.
+
+        Returns
+        -------
+        A row for each pair of groups, or beyond six groups for each against the others:
+        the numbers of genes with ``all_samples``, ``without_outliers`` and ``in_both``, the samples
+        that were ``left_out``, and a ``note`` that says what was done and why.
+        """
+        if len(found := self._diagnostics.impact(strict=True)):
+            return found.copy()
+        if "group" not in self._table or self._table["group"].nunique() < 2:
+            raise InputError(
+                f"There is nothing to compare: give two or more groups with {option('groups')}."
+            )
+        raise InputError(
+            "This result holds no comparison of groups: it was stored without one, or no two "
+            "groups could be compared. Run dodpy.detect again, and call impact() on its result."
+        )
 
     def explain(self, sample: Any, *, n_genes: int = 20) -> pd.DataFrame:
         """The genes that drive a sample's departure, strongest first.

@@ -29,8 +29,8 @@ _PICTURES = ("pca", "pca_shares", "delta", "delta_rows", "null")
 _LATER_PICTURES = ("reference_pca", "correlations", "quantiles")
 
 
-def pack(result: Result) -> dict[str, Any]:
-    """The stored form, which .h5ad and zarr can hold."""
+def pack(result: Result, *, impact: bool = False) -> dict[str, Any]:
+    """The stored form, which .h5ad and zarr can hold. The `impact` may cost a pass to make."""
     diagnostics = result._diagnostics
     drivers = diagnostics.drivers()
     arrays = {name: getattr(diagnostics, name) for name in _PICTURES + _LATER_PICTURES}
@@ -47,7 +47,7 @@ def pack(result: Result) -> dict[str, Any]:
         "table": result._table.rename_axis("sample"),
         "findings": findings.assign(sample=_texts(findings.get("sample", ()))),
         "factors": diagnostics.factors,
-        "impact": diagnostics.impact(),
+        "impact": diagnostics.impact() if impact else pd.DataFrame(),
     }
     # The sheet's column names are the user's, and HDF5 cannot take every text as a key.
     sheet = [{"name": str(name), "values": c.to_numpy()} for name, c in diagnostics.sheet.items()]
@@ -99,8 +99,7 @@ def unpack(stored: Mapping[str, Any]) -> Result:
 
 def for_pickle(result: Result) -> dict[str, Any]:
     """The stored form, with the names in their own types and what the user may have edited."""
-    stored = pack(result)
-    return stored | {
+    return pack(result, impact=True) | {
         "as_given": {
             "samples": result._table.index,
             "genes": result._diagnostics.genes,
@@ -195,7 +194,7 @@ def dumps(result: Result) -> str:
             return {"base64": data, "dtype": value.dtype.str, "shape": value.shape}
         return value.item()
 
-    return json.dumps(pack(result), default=encode, separators=(",", ":"))
+    return json.dumps(pack(result, impact=True), default=encode, separators=(",", ":"))
 
 
 def loads(text: str) -> Result:

@@ -18,11 +18,14 @@ def by_concern(table: pd.DataFrame) -> np.ndarray:
 def findings_in(table: pd.DataFrame) -> pd.DataFrame:
     """Each flagged sample's leading finding, for a result that has recorded no others."""
     flagged = table[table["verdict"].isin(FLAGGED)]
+    causes = flagged.get("cause", pd.Series("", flagged.index))
+    # The table's p-value is the sample's least, which is not that of a finding made by a rule.
+    by_rule = causes.isin(("duplicate", "depth", "missing"))
+    by_rule |= (causes == "mixture") & (flagged["verdict"] == "suspect")
     columns = {
         "sample": flagged.index,
-        "cause": flagged.get("cause", ""),
-        # A sample without a score failed a rule before the test, and its 0 is no p-value.
-        "pvalue": flagged["pvalue"].where(flagged["score"].notna()),
+        "cause": causes,
+        "pvalue": flagged["pvalue"].where(flagged["score"].notna() & ~by_rule),
         "reason": flagged["reason"],
         "verdict": flagged["verdict"],
         "effect": np.nan,
