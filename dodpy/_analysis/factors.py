@@ -1,7 +1,7 @@
 """What the columns of the sample sheet explain, and the cautions that follow. Nothing is fitted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,12 @@ from scipy.special import gammaln
 from .._core.residuals import column_basis
 from .._notes import Note, caution, info
 from .._prepare.design import Design
+from .._prepare.matrix import Matrix
 from .._result.diagnostics import FACTOR_COLUMNS
+from .._result.verdicts import FLAGGED
 from .._spelling import option, phrase
 from .._utils.text import count, listing
-from .sheet import as_labels, names_a_batch
+from .sheet import as_labels, names_a_batch, usable_columns
 from .variance import beyond, explained, mean_square, plain_split
 
 # A column or a split is strong if it explains this share of the variance within groups.
@@ -22,7 +24,7 @@ _ALPHA = 0.05
 # A number is confounded if the groups explain this share of its variance.
 _CONFOUNDED = 0.9
 # Of more samples than this, a random choice is used, since permutations cost their square.
-_MOST_SAMPLES = 250
+_MOST = 250
 
 
 @dataclass(frozen=True)
@@ -32,32 +34,55 @@ class Samples:
     names: pd.Index
     gram: np.ndarray
     groups: np.ndarray
-    covariates: dict[str, np.ndarray]
+    covariates: list[np.ndarray]
     columns: dict[str, np.ndarray]
     """The sheet's columns, the covariates among them: floats, or text."""
 
-    @classmethod
-    def of(
-        cls,
-        names: pd.Index,
-        design: Design,
-        columns: Mapping[str, np.ndarray],
-        rows: np.ndarray,
-        gram: np.ndarray,
-        kept: np.ndarray,
-    ) -> "Samples":
-        """The `kept` ones among the `rows` whose Gram matrix this is."""
-        chosen = np.flatnonzero(kept[rows] & (design.unlabelled()[rows] == ""))
-        chosen = np.sort(np.random.default_rng(0).permutation(chosen)[:_MOST_SAMPLES])
-        rows = rows[chosen]
-        covariates = {
-            str(name): (column.to_numpy() if column.dtype.kind == "f" else as_labels(column))[rows]
-            for name, column in design.covariates.items()
-        }
-        known = {name: values[rows] for name, values in columns.items()} | covariates
-        return cls(
-            names[rows], gram[np.ix_(chosen, chosen)], design.groups[rows], covariates, known
-        )
+
+def examine_sheet(
+    matrix: Matrix,
+    design: Design,
+    table: pd.DataFrame,
+    rows: np.ndarray,
+    gram: np.ndarray,
+    seed: int,
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
+    """Return the usable columns, `Result.factors` and the notes. `gram` is that of the `rows`."""
+    covariates = {
+        str(name): column.to_numpy() if column.dtype.kind == "f" else as_labels(column)
+        for name, column in design.covariates.items()
+    }
+    columns = usable_columns(design.sheet) | covariates
+    sheet = pd.DataFrame(columns, index=table.index)
+    verdicts = table["verdict"].to_numpy()
+    flagged, judged = np.isin(verdicts, FLAGGED), verdicts != "untested"
+    shared, notes = shared_levels(columns, flagged, judged, design.groups)
+    if "depth" in table:
+        columns["depth"] = np.log(np.maximum(table["depth"].to_numpy(float), 1))
+
+    # One outlier would swamp the variance, but a batch of them is just what is sought.
+    kept = ((verdicts != "outlier") | shared) & (design.unlabelled() == "")
+    place = ""
+    if matrix.strata:
+        place = max(matrix.strata, key=lambda name: kept[matrix.strata[name]].sum())
+        kept &= np.isin(np.arange(len(kept)), matrix.strata[place])
+    chosen = np.sort(np.random.default_rng(seed).permutation(np.flatnonzero(kept[rows]))[:_MOST])
+    if len(chosen) < 3:
+        return sheet, pd.DataFrame(), notes
+    rows = rows[chosen]
+    # New samples are judged for how they differ from a reference, so that is no hidden batch.
+    fitted = [matrix.trusted, *covariates.values()]
+    samples = Samples(
+        matrix.samples[rows],
+        gram[np.ix_(chosen, chosen)],
+        design.groups[rows],
+        [values[rows] for values in fitted],
+        {name: values[rows] for name, values in columns.items()},
+    )
+    factors, cautions = measure_factors(samples, [*map(str, design.crossed.columns)], seed)
+    if place:
+        cautions = [replace(note, text=f"In {place}: {note.text}") for note in cautions]
+    return sheet, factors, cautions + notes
 
 
 def measure_factors(
@@ -67,7 +92,7 @@ def measure_factors(
     rng, gram = np.random.default_rng(seed), samples.gram
     terms = {name: _regressors(values) for name, values in samples.columns.items()}
     groups = column_basis(_regressors(samples.groups))
-    design = column_basis(np.hstack([groups, *(terms[name] for name in samples.covariates)]))
+    design = column_basis(np.hstack([groups, *map(_regressors, samples.covariates)]))
     within = mean_square(gram, groups)
 
     def test(basis: np.ndarray, added: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -146,9 +146,8 @@ def _note(
     said = [f"Left out: {names}." if names else "No sample was left out, so the counts are equal."]
     if by_label.any():
         said.append(
-            f"Kept, although flagged as a wrong label or a mixture: {listing(table.index[by_label])}"
-            ". Leaving out a sample because it resembles another group exaggerates the difference "
-            "between the groups."
+            f"Kept, as a wrong label or a mixture: {listing(table.index[by_label])}. Leaving out a "
+            "sample because it resembles another group exaggerates the difference between groups."
         )
     if suspects := int((table["verdict"] == "suspect").sum()):
         said.append(

@@ -71,7 +71,7 @@ def changed_genes(fits: GeneFits) -> np.ndarray:
         genes = np.flatnonzero(t > 1.95)
         pvalues = 2 * stdtr(df[genes], -t[genes])
         ranked = np.sort(pvalues)
-        passing = ranked <= FDR * np.arange(1, len(genes) + 1) / max(np.count_nonzero(effects), 1)
+        passing = ranked * np.count_nonzero(effects) <= FDR * np.arange(1, len(genes) + 1)
         row[genes] = pvalues <= ranked[passing].max(initial=-1)
     return changed
 

@@ -1,5 +1,6 @@
 """The Result, its diagnostics and its stored form."""
 
+from . import store  # It tells pickle to write the stored form.
 from .result import Result
 
-__all__ = ["Result"]
+__all__ = ["Result", "store"]

@@ -1,5 +1,14 @@
 """What to do about a finding: the one text of the terminal, the report, R and the manual."""
 
+import pandas as pd
+
+from .verdicts import FLAGGED
+
+# These signatures describe how a library went wrong. Any other is of foreign material, or of sex.
+_TECHNICAL = (
+    *("mitochondrial", "ribosomal RNA", "non-polyadenylated RNA"),
+    *("dissociation stress", "interferon response", "gene length"),
+)
 _WEIGHT = (
     "you can keep it and give the weight column to limma, which finds more true genes than "
     "removing it does, but also more false ones. With DESeq2, or where a false gene is costly, "
@@ -67,6 +76,15 @@ _TISSUE = (
     "the sample if the foreign share is large, or if those genes matter to your question.",
     f"A trace of another tissue affects few genes. {_GENES_INSTEAD}",
 )
+_WRONG_SEX = (
+    "The sex genes contradict the sheet. Check the records: either the sex was entered wrongly, or "
+    "this is another individual's sample, and then its other labels may be wrong too. Correct the "
+    "sheet and run dodpy again."
+)
+_BOTH_SEXES = (
+    "Genes of both sexes are expressed. Check the records for pooling or carry-over, and keep the "
+    "sample unless you find either: a placenta, a transplant or an XXY donor looks the same."
+)
 # A result of dodpy 0.1 names no cause.
 _UNKNOWN = (
     "Look for the cause in the sample's driving genes and in the records. Remove the sample if "
@@ -77,5 +95,22 @@ _UNKNOWN = (
 
 def advice(cause: str, verdict: str, signature: str = "") -> str:
     """What to do about a sample with this finding; empty unless it is an outlier or a suspect."""
-    texts = _TISSUE if signature and cause == "genes" else _ADVICE.get(cause, _UNKNOWN)
-    return dict(zip(("outlier", "suspect"), texts, strict=True)).get(verdict, "")
+    texts = _ADVICE.get(cause, _UNKNOWN)
+    if signature == "sex":
+        texts = (_WRONG_SEX if cause == "label" else _BOTH_SEXES,) * 2
+    elif signature and cause == "genes" and signature not in _TECHNICAL:
+        texts = _TISSUE
+    elif signature and cause == "genes":
+        texts = _ADVICE["distance"]
+    return dict(zip(FLAGGED, texts, strict=True)).get(verdict, "")
+
+
+def next_steps(findings: pd.DataFrame) -> list[tuple[str, str, list[str], str]]:
+    """Cause, verdict, samples and advice, with each sample under its leading finding."""
+    steps: dict[tuple[str, str, str], list[str]] = {}
+    leading = findings.drop_duplicates("sample")
+    for verdict in FLAGGED:
+        for row in leading[leading["verdict"] == verdict].to_dict("records"):
+            text = advice(row["cause"], verdict, row["signature"])
+            steps.setdefault((row["cause"], verdict, text), []).append(str(row["sample"]))
+    return [(cause, verdict, names, text) for (cause, verdict, text), names in steps.items()]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -114,7 +113,3 @@ class Diagnostics:
                     raise
                 return pd.DataFrame()
         return self.comparisons
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickles of dodpy 0.2 hold this class, without the fields that were added since.
-        vars(self).update(vars(Diagnostics(**state)))

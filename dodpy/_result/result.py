@@ -184,11 +184,6 @@ class Result:
 
         write_report(self, path)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        from .store import for_pickle, from_pickle
-
-        return from_pickle, (for_pickle(self),)
-
     def __repr__(self) -> str:
         return as_text(self._table, self.params, notes_as_edited(self._notes, self.notes))
 

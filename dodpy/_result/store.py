@@ -1,6 +1,7 @@
 """A Result as plain values and arrays, for `uns`, R and pickles. Every past format must load."""
 
 import base64
+import copyreg
 import json
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -97,31 +98,6 @@ def unpack(stored: Mapping[str, Any]) -> Result:
     return Result(table, params, _notes(stored), diagnostics)
 
 
-def for_pickle(result: Result) -> dict[str, Any]:
-    """The stored form, with the names in their own types and what the user may have edited."""
-    return pack(result, impact=True) | {
-        "as_given": {
-            "samples": result._table.index,
-            "genes": result._diagnostics.genes,
-            "table": result.table,
-            "params": result.params,
-            "notes": result.notes,
-        }
-    }
-
-
-def from_pickle(stored: Mapping[str, Any]) -> Result:
-    """The Result of `for_pickle`. Pickles name this function, so it can never move."""
-    result, given = unpack(stored), stored["as_given"]
-    result.table, result.params, result.notes = given["table"], given["params"], given["notes"]
-    diagnostics, names = result._diagnostics, given["samples"]
-    if len(found := diagnostics.findings):
-        found["sample"] = names[result._table.index.get_indexer(found["sample"])].tolist()
-    result._table.index = diagnostics.sheet.index = names
-    diagnostics.genes = given["genes"]
-    return result
-
-
 def _storable(frame: pd.DataFrame) -> pd.DataFrame:
     """With its index and its text as plain objects, which every version of anndata can write."""
     texts = [name for name, kind in frame.dtypes.items() if kind.kind == "O"]
@@ -212,6 +188,37 @@ def loads(text: str) -> Result:
         return value
 
     return unpack(json.loads(text, object_hook=decode))
+
+
+def _for_pickle(result: Result) -> tuple[Any, ...]:
+    """The stored form, the names in their own types, and what the user may have edited."""
+    # A pickled DataFrame may not outlive its version of pandas, so only an edited one goes in.
+    edited = not (result.table.equals(result._table) and result.table.index.name == "sample")
+    stored = dumps(result)
+    given = {
+        "samples": result._table.index.tolist(),
+        "genes": result._diagnostics.genes.tolist(),
+        "table": result.table if edited else None,
+        "params": result.params,
+        "notes": result.notes,
+    }
+    return from_pickle, (stored, given)
+
+
+def from_pickle(stored: str, given: Mapping[str, Any]) -> Result:
+    """The Result that was pickled. Pickles name this function, so it can never move."""
+    result, names = loads(stored), pd.Index(given["samples"], name="sample")
+    diagnostics = result._diagnostics
+    if len(found := diagnostics.findings):
+        found["sample"] = names[result._table.index.get_indexer(found["sample"])].tolist()
+    result._table.index = diagnostics.sheet.index = names
+    diagnostics.genes = pd.Index(given["genes"], tupleize_cols=False).to_numpy()
+    result.table = result._table.copy() if given["table"] is None else given["table"]
+    result.params, result.notes = given["params"], given["notes"]
+    return result
+
+
+copyreg.pickle(Result, _for_pickle)
 
 
 def _texts(values: Any) -> np.ndarray:

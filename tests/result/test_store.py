@@ -41,6 +41,8 @@ def test_findings_markers_and_the_sheet_are_kept(result, way, tmp_path):
 
 def test_a_pickle_keeps_edits_and_names_and_no_class_of_ours(example):
     result = dodpy.detect(example.X, groups=example.obs["condition"].to_numpy())
+    assert b"pandas" not in pickle.dumps(result)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(result)).table, result.table)
     result.table = result.table.sort_values("score").assign(mine=1).head(3)
     result.notes.append("Mine.")
     data = pickle.dumps(result)
