@@ -1,6 +1,7 @@
 """Fixtures for the tests of all that shows a result: terminal, notebook, plots and report."""
 
 import functools
+from dataclasses import replace
 from pathlib import Path
 
 import anndata
@@ -82,6 +83,10 @@ def _grouped(adata, **options):
     return dodpy.detect(adata, groups="condition", **options)
 
 
+def _stored(name):
+    return dodpy.tl.result(anndata.read_h5ad(Path(__file__).parent / "fronts" / name))
+
+
 UNUSUAL = {
     "every fault": lambda _: _grouped(dodpy.datasets.example(every_fault=True)),
     "one new sample": lambda a: _grouped(a[["control_04"]], reference=a[_sound(a)]),
@@ -96,9 +101,8 @@ UNUSUAL = {
     "nothing tested": lambda a: dodpy.detect(_dead(a)),
     "exact": lambda a: _grouped(a, scatter=0, n_rotations=39),
     "paper": lambda a: _grouped(a, method="dod2", n_rotations=19),
-    "version 0.1": lambda _: dodpy.tl.result(
-        anndata.read_h5ad(Path(__file__).parent / "fronts" / "format-1.h5ad")
-    ),
+    "version 0.1": lambda _: _stored("format-1.h5ad"),
+    "version 0.2": lambda _: _stored("format-2.h5ad"),
 }
 
 
@@ -108,11 +112,11 @@ def unusual(name):
     return UNUSUAL[name](dodpy.datasets.example())
 
 
-def changed(result, *, table=None, params=None, notes=None):
+def changed(result, *, table=None, params=None, notes=None, **diagnostics):
     """A Result like this one, with other contents."""
     return Result(
         result._table if table is None else table,
         result.params | (params or {}),
         list(result._notes if notes is None else notes),
-        result._diagnostics,
+        replace(result._diagnostics, **diagnostics),
     )

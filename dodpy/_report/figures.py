@@ -1,22 +1,21 @@
-"""The report's plots as SVG images, drawn without pyplot."""
+"""The report's plots as SVG, drawn without pyplot."""
 
 import base64
 import io
+import re
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
+from markupsafe import Markup
 
-from .. import pl
-from .._result import Result
-from .._result.display import by_checks
-from ..pl._finding import finding_size
-from ..pl._heatmap import FEWEST_IN_HEATMAP
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
+Plot = Callable[["Axes"], object]
 # Text stays text, so the browser supplies the glyphs that matplotlib's font lacks. The salt makes
 # one result give one page, byte for byte.
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "dodpy"}
@@ -28,70 +27,33 @@ _DPI = 200
 _drawing = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A plot as a data URL, and how to read it."""
-
-    title: str
-    url: str
-    caption: str
+def image(plot: Plot, size: tuple[float, float] = _SIZE) -> str:
+    """A plot as a data URL."""
+    return "data:image/svg+xml;base64," + base64.b64encode(_svg(plot, size)).decode()
 
 
-def figures(result: Result) -> list[Picture]:
-    """The plots of the whole cohort that the result allows, the decision first."""
-    diagnostics = result._diagnostics
-    plots: list[tuple[str, Callable[..., object], str]] = [
-        ("Ranked scores", pl.scores, _on_scores(result))
-    ]
-    if np.isfinite(diagnostics.pca).any():
-        caption = (
-            "The two directions of most variation. The test uses all directions, so an outlier "
-            "can look ordinary here."
-        )
-        plots.append(("Principal components", pl.pca, caption))
-    if len(diagnostics.delta_rows) >= FEWEST_IN_HEATMAP:
-        caption = (
-            "A dark cell is a pair of samples that relate differently to the rest. A distant "
-            "sample makes a dark cross, and can darken a small group with it. Colours are "
-            "relative, so even a clean cohort has dark cells."
-        )
-        plots.append(("Heatmap of Δ", pl.heatmap, caption))
-    # The model's null says no more than the lines of the first plot.
-    if diagnostics.null.size and not by_checks(result.params):
-        what = "scores" if result._method.procedure == "pooled" else "largest scores"
-        caption = f"Above, the {what} of randomly rotated data; below, the observed scores."
-        plots.append(("Scores against chance", pl.null, caption))
-    return [Picture(title, _draw(plot, result), caption) for title, plot, caption in plots]
+def links(number: int) -> np.ndarray:
+    """A link for each sample's marks to carry, by which `inline` knows them."""
+    return np.array([f"#{row}" for row in range(number)])
 
 
-def finding_url(result: Result, sample: object) -> str:
-    """The picture of one sample's finding."""
-    return _draw(partial(pl.finding, sample=sample), result, finding_size(result, sample))
+def inline(plot: Plot, size: tuple[float, float] = _SIZE) -> Markup:
+    """A plot as part of the page, with each mark that has a link tagged by its sample's row."""
+    # Matplotlib escapes all text, so that no name can match these patterns.
+    text = re.sub(r'<a [^>]*href="#(\d+)"[^>]*>', r'<g data-row="\1">', _svg(plot, size).decode())
+    return Markup(text[text.index("<svg") :].replace("</a>", "</g>"))
 
 
-def _on_scores(result: Result) -> str:
-    if np.isnan(result.threshold):
-        return "The samples that failed, with the cause of each."
-    if by_checks(result.params):
-        return (
-            "Outliers lie beyond the dashed line and suspects in the band before it, each with its "
-            "cause at the right. A suspect on grounds other than its p-value, such as a duplicate, "
-            "is placed just inside the band."
-        )
-    steps = " Scores and line come from the first of several steps, so go by the verdict's mark."
-    return f"The higher its score, the more a sample stands out.{steps * result._method.stepwise}"
-
-
-def _draw(plot: Callable[..., object], result: Result, size: tuple[float, float] = _SIZE) -> str:
+def _svg(plot: Plot, size: tuple[float, float]) -> bytes:
     from matplotlib.figure import Figure
 
-    stream = io.BytesIO()
+    stream, metadata = io.BytesIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
     with _drawing, _own_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         figure = Figure(size, layout="constrained")
-        plot(result, ax=figure.add_subplot())
-        figure.savefig(stream, format="svg", dpi=_DPI, metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()
+        plot(figure.add_subplot())
+        figure.savefig(stream, format="svg", dpi=_DPI, metadata=metadata)
+    return stream.getvalue()
 
 
 @contextmanager

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from .._core import tuning
+import numpy as np
+
 from .._methods import STATISTICS, Method
 from .._result import Result
 from .._result.display import by_checks, judged, parts_of
@@ -14,10 +15,17 @@ REFERENCE = (
     "Lee S, Jeon Y (2025). DOD: Detection of outliers in high dimensional data with distance of "
     "distances."
 )
-# A sentence for a paper names this many outliers, and only counts more.
-_MOST_NAMED = 12
-# That of dodpy 0.1, whose results do not record it.
-_FIRST_SUSPECT_LEVEL = 0.25
+# Of each verdict and cause. A paper would list more in a table.
+_MOST_NAMED = 25
+_BECAUSE = {
+    "label": "a resemblance to another label",
+    "mixture": "a position between two groups",
+    "genes": "abnormally high expression of some genes",
+    "distance": "an unusual distance from the other samples",
+    "duplicate": "near identity with another sample",
+    "depth": "low sequencing depth",
+    "missing": "missing values",
+}
 _TRANSFORMS = {
     "counts": "Counts were filtered, normalised for depth and log2-transformed",
     "log": "Values were filtered, normalised and log2-transformed",
@@ -35,8 +43,9 @@ def methods_paragraph(result: Result) -> str:
             f"for a test. {_outcome(result)}"
         )
     sentences = [
-        f"Outlying samples were sought with dodpy {params['version']}, using the "
-        f"{STATISTICS[method.statistic]} statistic of Lee and Jeon (2025).",
+        f"Samples were screened for outliers with dodpy {params['version']}, using "
+        f"{'its own test based on ' * method.stepwise}the {STATISTICS[method.statistic]} "
+        "statistic of Lee and Jeon (2025).",
         _pseudobulk(params),
         _preparation(result),
         _own_test(result) if method.stepwise else _paper(method, params),
@@ -75,67 +84,64 @@ def _preparation(result: Result) -> str:
     params = result.params
     scaled = f", each divided by its {params['scale'].upper()}" if params["scale"] else ""
     features = count(params["n_genes"], "feature" if "use_rep" in params else "gene")
-    said = (
+    return (
         f"{_TRANSFORMS[params['transform']]}, and {'up to ' * bool(parts_of(params))}{features} "
         f"were used{scaled}."
     )
-    design = []
+
+
+def _comparison(params: dict[str, Any]) -> str:
+    peers = "the other samples"
+    if trusted := params["n_reference"]:
+        peers = f"a reference of {count(trusted, 'sample')}"
     if groups := params["groups"]:
-        named = "" if groups == ["groups"] else f" ({', '.join(groups)})"
-        design.append(f"group means{named}")
-    if params["covariates"]:
-        design.append(f"the effects of {', '.join(params['covariates'])}")
-    if design:
-        said += f" In a step that dodpy adds, {' and '.join(design)} were removed."
-    return said
+        peers += " within its group" + f" ({_and(groups)})" * (groups != ["groups"])
+    covariates = params["covariates"]
+    adjusted = f", after adjusting for {_and(covariates)}" if covariates else ""
+    return f"Each sample was compared with {peers}{adjusted}."
 
 
 def _own_test(result: Result) -> str:
+    params, alpha = result.params, result.params["alpha"]
+    null = "the variation among sound samples, as estimated from this study and published ones"
+    if is_exact(result):
+        null = (
+            f"random rotations of the residuals in a stepwise test (up to {params['n_rotations']} "
+            f"rotations a step, seed {params['rng']})"
+        )
+    elif params["scatter"] != "auto":
+        null = f"log noise levels with a standard deviation of {params['scatter']:g}"
+    said = f"{_comparison(params)} Its distance was judged against {null}. "
+    outliers = f"Samples with a nominal family-wise p ≤ {alpha:g} were considered outliers"
+    if not by_checks(params):
+        return f"{said}{outliers}."
+    types = ["cell type"] * (parts_of(params) == "cell types")
+    labels = [name for name in (*params["groups"], *params["check"], *types) if name != "groups"]
+    checks = {
+        f"wrong labels ({_and(labels)})" if labels else "wrong labels": labels or params["groups"],
+        "genes at abnormally high levels": _varies(result, "high_genes"),
+        "sex (by XIST and Y-linked genes)": "sex" in result._table,
+        "duplicates": True,
+    }
     pairs = " Where the data could not tell which of two was at fault, both were called suspects."
     return (
-        "The test around the statistic is dodpy's: it builds on that paper and is not part of it. "
-        f"The statistic was computed on residuals whose leading axes were shrunk, {_null(result)}. "
-        f"{_calls(result)}{pairs if inseparable(result) else ''}"
+        f"{said}Samples were also checked for {_and([name for name in checks if checks[name]])}. "
+        f"{outliers}, and those with p ≤ {_suspect_level(result):.3g} or another sign of a fault "
+        f"were considered suspects.{pairs * bool(inseparable(result))}"
     )
 
 
-def _null(result: Result) -> str:
-    params = result.params
-    if is_exact(result):
-        return (
-            "and the top score was compared with those of randomly rotated residuals (up to "
-            f"{params['n_rotations']} rotations a step, seed {params['rng']}), again and again as "
-            "the top samples were removed"
-        )
-    peers, own = "the cohort less its farthest samples", "the cohort's"
-    if trusted := params["n_reference"]:
-        peers, own = f"a reference of {count(trusted, 'sample')}", "the reference's"
-    scatter = (
-        f"whose scatter combines that of {tuning.STUDIES} real studies with {own} own"
-        if params["scatter"] == "auto"
-        else f"with the scatter of log noise levels set to {params['scatter']:g}"
-    )
-    return f"for each sample against {peers}, and referred to a heavy-tailed null {scatter}"
+def _varies(result: Result, measure: str) -> bool:
+    values = result._diagnostics.measures.get(measure, np.empty(0))
+    return len(set(values[np.isfinite(values)])) > 1
 
 
-def _calls(result: Result) -> str:
-    params, alpha = result.params, result.params["alpha"]
-    outliers = f"Samples with a nominal family-wise p ≤ {alpha:g} were called outliers"
-    if not by_checks(params):
-        suspects = f", and others with p ≤ {_FIRST_SUSPECT_LEVEL} suspects"
-        return f"{outliers}{suspects * (alpha < _FIRST_SUSPECT_LEVEL)}."
-    checks = []
-    types = ["cell type"] * (parts_of(params) == "cell types")
-    if labels := [*params["groups"], *params["check"], *types]:
-        checks.append(f"wrong labels ({', '.join(dict.fromkeys(labels))})")
-    if params["n_genes"] >= tuning.LEAST_FOR_GENES:
-        checks.append("a few genes that are far too high")
-    further = f"Under the same error rate, dodpy checked for {' and for '.join(checks)}. "
-    return (
-        f"{further * bool(checks)}{outliers}. Those with p ≤ {_suspect_level(result):.3g} or with "
-        f"another doubt, such as {'a mixture, ' * bool(labels)}a duplicate or little data, were "
-        "called suspects."
-    )
+def _and(names: list[Any]) -> str:
+    """Such as 'a, b and c'."""
+    *first, last = map(str, dict.fromkeys(names))
+    if len(first) >= _MOST_NAMED:
+        return listing(names, _MOST_NAMED)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _suspect_level(result: Result) -> float:
@@ -155,7 +161,7 @@ def _paper(method: Method, params: dict[str, Any]) -> str:
         "family_wise": f"{rotations}, family-wise level {alpha}",
     }[method.procedure]
     algorithm = f"Algorithm {method.algorithm} ({method.label}: {how})"
-    return f"Outliers were called by that paper's {algorithm}."
+    return f"{_comparison(params)} Outliers were called by that paper's {algorithm}."
 
 
 def _parts(result: Result) -> str:
@@ -170,18 +176,31 @@ def _parts(result: Result) -> str:
 def _outcome(result: Result) -> str:
     table = judged(result._table, result._notes)
 
-    def of(number: int, one: str, many: str) -> str:
-        return f"{number:,} {one if number == 1 else many}"
+    leading = result.findings.drop_duplicates("sample").set_index("sample")
+    signatures = leading["signature"].where(leading["cause"].isin(("genes", "label")), "")
+    because = leading["cause"].map(_BECAUSE).fillna("a high score")
+    because = because.mask(signatures != "", "marker genes of " + signatures)
+    because = because.mask(signatures == "sex", "unexpected expression of sex genes")
 
-    outliers = result.outliers
-    found = ["none was called an outlier"]
-    if outliers:
-        names = f" ({listing(outliers, _MOST_NAMED)})" if len(outliers) <= _MOST_NAMED else ""
-        found = [of(len(outliers), "was called an outlier", "were called outliers") + names]
-    if empty := int((table["outlier"] & table["score"].isna()).sum()):
-        found[0] += f", {empty:,} without a test for having too little data"
-    if result.suspects:
-        found.append(of(len(result.suspects), "was a suspect", "were suspects"))
-    if untested := int((table["verdict"] == "untested").sum()):
-        found.append(f"{untested:,} could not be tested")
-    return f"Of {count(len(table), 'sample')}, {'; '.join(found)}."
+    def of(names: list[Any], one: str, many: str) -> str:
+        own = because.loc[names]
+        causes = [
+            f"{text} ({_and(list(part.index))})" for text, part in own.groupby(own, sort=False)
+        ]
+        return (
+            f"{len(names):,} {one if len(names) == 1 else many} because of {' or '.join(causes)}."
+        )
+
+    outliers, suspects = result.outliers, result.suspects
+    said = f"Of {count(len(table), 'sample')}, "
+    said += (
+        of(outliers, "was called an outlier", "were called outliers")
+        if outliers
+        else "none was called an outlier."
+    )
+    if suspects:
+        lead = "A further" if outliers else "However,"
+        said += f" {lead} {of(suspects, 'was called a suspect', 'were called suspects')}"
+    if untested := table.index[table["verdict"] == "untested"].tolist():
+        said += f" No test was possible for {_and(untested)}."
+    return said

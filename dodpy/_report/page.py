@@ -3,46 +3,34 @@
 import base64
 import hashlib
 import os
+from datetime import date
 from importlib.resources import files
 
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from .._notes import InputError
 from .._result import Result
-from .._result.display import cautions, headline, notes_as_edited, units_of
+from .._result.display import cautions, headline, notes_as_edited
 from .._result.store import as_result
 from .._utils.files import whole_file
-from .._utils.text import printable
-from . import verdict
-from .advice import next_steps
-from .figures import figures
+from .._utils.text import listing, printable
+from .cohort import cohort_plots
+from .findings import groups
 from .methods import REFERENCE, methods_paragraph, settings
-from .samples import cards, columns, rows
+from .samples import sample_table
+from .verdict import certainty, inseparable
 
 
-def write_report(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the report on `result` as one HTML file that needs no network.
-
-    Parameters
-    ----------
-    result
-        What :func:`dodpy.detect` returned.
-    path
-        The file to write. It is replaced whole, or not at all.
-
-    Examples
-    --------
-    >>> import pathlib, tempfile
-    >>> import dodpy
-    >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     write_report(result, pathlib.Path(folder, "qc.html"))
-    """
+def write_report(result: Result, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+    """Write the report as one HTML file, which is replaced whole or not at all."""
     with whole_file(path) as scratch:
-        scratch.write_bytes(render(as_result(result)).encode())
+        scratch.write_bytes(render(as_result(result), title=title).encode())
 
 
-def render(result: Result) -> str:
+def render(result: Result, *, title: str | None = None) -> str:
     """The page. Every value goes through `printable` and is escaped."""
-    import jinja2
-    from markupsafe import Markup
 
     def asset(name: str) -> str:
         return files(__package__).joinpath(name).read_text(encoding="utf-8")
@@ -54,26 +42,35 @@ def render(result: Result) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    script, notes = asset("sort.js"), notes_as_edited(result._notes, result.notes)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    script, notes = asset("page.js"), notes_as_edited(result._notes, result.notes)
     return environment.from_string(asset("page.html")).render(
         style=Markup(asset("page.css")),
         script=Markup(script),
         script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+        title=title,
+        date=date.today().isoformat(),
         headline=headline(result._table, result._notes),
         tone="outlier" if result.outliers else "suspect" if result.suspects else "ok",
-        findings=verdict.findings(result),
-        certainty=verdict.certainty(result),
+        inseparable=listing(inseparable(result), 12),
         cautions=cautions(notes),
-        steps=next_steps(result),
-        figures=figures(result),
-        cards=cards(result),
-        units=units_of(result.params),
-        n_flagged=len(result.outliers) + len(result.suspects),
-        columns=columns(result),
-        rows=rows(result),
+        certainty=certainty(result),
+        groups=groups(result),
+        impact=_impact(result).to_dict("index"),
+        plots=cohort_plots(result),
+        factors=result._diagnostics.factors.to_dict("index"),
+        table=sample_table(result),
         notes=[note.text for note in notes],
         methods=methods_paragraph(result),
         reference=REFERENCE,
         settings=settings(result),
         version=result.params["version"],
     )
+
+
+def _impact(result: Result) -> pd.DataFrame:
+    """Empty where no outlier could make a difference, or the result cannot tell."""
+    try:
+        return result._diagnostics.impact() if result.outliers else pd.DataFrame()
+    except InputError:
+        return pd.DataFrame()

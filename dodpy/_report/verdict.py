@@ -1,34 +1,19 @@
-"""The verdict in plain words, and how far to trust it."""
+"""How far to trust the verdicts."""
 
 import numpy as np
 
-from .._core import tuning
 from .._result import Result
-from .._result.display import by_checks, judged, parts_of
-from .._result.verdicts import by_concern
-from .._utils.text import listing
+from .._result.display import by_checks, parts_of
 
-# About two lines of names under each verdict; the table has the rest.
-_MOST_NAMED = 15
-
-
-def findings(result: Result) -> dict[str, str]:
-    """The names under each verdict other than ok, worst first."""
-    table = judged(result._table, result._notes)
-    verdicts = table["verdict"].iloc[by_concern(table)]
-    return {
-        str(verdict): listing(members.index, _MOST_NAMED)
-        for verdict, members in verdicts[verdicts != "ok"].groupby(verdicts, sort=False)
-    }
+# Above this alpha, an outlier has no more evidence than the default asks of a suspect.
+_LENIENT = 0.15
 
 
 def certainty(result: Result) -> str:
     """How often the method raises a false alarm, and on what that was measured."""
     method, params = result._method, result.params
     chance = f"{100 * params['alpha']:g}%"
-    lenient = " That is lenient: take an outlier as a hint." * (
-        params["alpha"] > tuning.SUSPECT_LEVEL
-    )
+    lenient = " That is lenient: take an outlier as a hint." * (params["alpha"] > _LENIENT)
     if np.isnan(result.threshold):
         return "No sample could be tested. The outliers were called for having too little data."
     if method.procedure == "clustering":
@@ -63,7 +48,7 @@ def certainty(result: Result) -> str:
 def _measured(result: Result, lenient: str) -> str:
     """The default's figures, and where this run is not what they were measured on."""
     params, usual = result.params, result._method.alpha
-    said = f"The test was fitted to {tuning.STUDIES} real studies. {tuning.MEASURED}"
+    said = " ".join(note.text for note in result._notes if note.code == "scatter")
     if params["alpha"] != usual:
         more = "more" if params["alpha"] > usual else "fewer"
         said += f" This run has alpha {params['alpha']:g}, which calls {more} outliers.{lenient}"
@@ -88,6 +73,7 @@ def is_exact(result: Result) -> bool:
 
 def inseparable(result: Result) -> list[object]:
     """The suspects that would be outliers, were it known which of a pair is at fault."""
-    table = result._table
-    significant = table["pvalue"] <= result.params["alpha"]
-    return table.index[significant & (table["verdict"] == "suspect")].tolist()
+    found = result.findings
+    paired = (found["pvalue"] <= result.params["alpha"]) & (found["partner"] != "")
+    sure = set(found["sample"][paired & found["cause"].ne("duplicate")])
+    return [name for name in result.suspects if name in sure]

@@ -3,9 +3,10 @@
 from ._finding import finding
 from ._genes import genes
 from ._heatmap import heatmap
+from ._markers import markers
 from ._null import null
 from ._overview import overview
 from ._pca import pca
 from ._scores import scores
 
-__all__ = ["finding", "genes", "heatmap", "null", "overview", "pca", "scores"]
+__all__ = ["finding", "genes", "heatmap", "markers", "null", "overview", "pca", "scores"]

@@ -1,5 +1,6 @@
 """A wrong label or a mixture: the samples between two levels, and in the genes that part them."""
 
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,13 +8,14 @@ import pandas as pd
 
 from .._result.diagnostics import Contrast
 from .._result.display import units_of
-from ._measures import with_partner
 from ._names import short_names
 from ._style import (
     COLOURS,
     GREY,
     GROUP_COLOURS,
     LITERAL,
+    MOST_NAMED,
+    NOWHERE,
     REFERENCE_GREY,
     SMALL,
     jitter,
@@ -27,30 +29,28 @@ if TYPE_CHECKING:
     from .._result import Result
 
 
-def draw_contrast(ax: "Axes", result: "Result", row: int, contrast: Contrast) -> None:
+def draw_contrast(ax: "Axes", result: "Result", contrast: Contrast, named: list[int]) -> None:
     """The genes in `ax`, and the line above them. Colour is the label that a sample was given."""
     from ._labels import name_some
 
     table, second = result._table, np.asarray(contrast.second, dtype=bool)
     levels, values = short_names(pd.Index(contrast.levels), 20), np.asarray(contrast.values)
-    chosen = np.flatnonzero(np.isin(contrast.rows, with_partner(result, row)))
+    chosen = np.flatnonzero(np.isin(contrast.rows, named[:MOST_NAMED]))
     rest = np.setdiff1d(np.arange(len(second)), chosen)
     colours = np.array(GROUP_COLOURS)[second.astype(np.intp)]
     names = short_names(table.index)[contrast.rows[chosen]]
-    verdict = table["verdict"].iloc[row]
+    verdicts = table["verdict"].to_numpy()[contrast.rows[chosen]]
 
     def draw(panel: "Axes", x: np.ndarray, y: np.ndarray) -> None:
         """Samples are the rows of `x` and `y`."""
         many = np.repeat(colours[rest], x.shape[1])
         mark(panel, x[rest].ravel(), y[rest].ravel(), "ok", color=many, alpha=0.7, label=None)
-        for i, name in zip(chosen, names, strict=True):
-            shape = "D" if contrast.rows[i] == row else "s"
+        for i, name, verdict, shape in zip(chosen, names, verdicts, cycle("DsP^Xv*")):
             style = {"color": colours[i], "marker": shape, "edgecolors": COLOURS[verdict], "s": 42}
             mark(panel, x[i], y[i], "outlier", linewidths=1.5, label=f" {name}", **style)
 
-    nowhere = np.array([np.nan])
     for level, colour in zip(levels, GROUP_COLOURS, strict=False):
-        mark(ax, nowhere, nowhere, "ok", color=colour, label=f"labelled {level}")
+        mark(ax, NOWHERE, NOWHERE, "ok", color=colour, label=f"labelled {level}")
     # Where two pairs are crossed, no sound sample shows where a level lies, and the genes that
     # follow the labels would seem to confirm them.
     if np.isin(contrast.rows, contrast.about).all():

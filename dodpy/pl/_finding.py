@@ -1,18 +1,20 @@
 """The picture behind one sample's finding."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._notes import InputError
-from .._result.diagnostics import Contrast
+from .._result.diagnostics import Contrast, Markers
 from .._result.store import as_result
 from .._utils.text import listing
 from ._contrast import draw_contrast
 from ._genes import draw_genes
+from ._markers import draw_markers
 from ._measures import draw_measure, measure_of, strips_of
 from ._names import shorten
-from ._style import axes, blank, finish, room_above
+from ._style import MOST_NAMED, axes, blank, finish, room_above
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -23,7 +25,8 @@ if TYPE_CHECKING:
 # As many as fit under the strip of samples.
 _GENES = 8
 # Inches.
-_WIDTH, _TWO_PANELS, _FRAME, _STRIP = 5.6, 4.2, 1.3, 0.5
+_WIDTH, _TWO_PANELS, _FRAME, _STRIP, _NAME = 5.6, 4.2, 1.3, 0.5, 0.12
+_BY_GENES = ("label", "mixture", "genes")
 
 
 def finding(
@@ -34,6 +37,7 @@ def finding(
     - ``label`` and ``mixture``: every sample on the line between the two levels, and in the genes
       that separate them best.
     - ``genes``: how far every sample's highest genes stand out, and those of this one.
+    - A finding with a ``signature``, such as a tissue or sex: that of :func:`markers`.
     - ``duplicate``: every sample's distance to its nearest neighbour.
     - ``depth`` and ``missing``: every sample's depth, or share of missing values.
     - ``distance``, and a sample with no finding: every sample's distance to its group.
@@ -60,46 +64,64 @@ def finding(
     >>> ax = dodpy.pl.finding(result, "control_04")
     """
     result = as_result(source, key=key)
-    row, ax = _row_of(result, sample), axes(ax, finding_size(result, sample))
-    facts, cause = result._table.iloc[row], _cause(result, row)
-    title = f"{shorten(sample, 30)} ({': '.join(filter(None, [facts['verdict'], cause]))})"
-    if (contrast := _contrast_of(result, row)) is not None:
-        draw_contrast(ax, result, row, contrast)
-    elif (measure := measure_of(result, cause, row)) is None:
-        return blank(ax, title, facts["reason"] or "It has no distance to show.")
-    elif _has_genes(cause) and len(genes := result.explain(sample, n_genes=_GENES)):
-        draw_genes(ax, result, genes)
-        draw_measure(
-            room_above(ax), result, row, measure, np.zeros(len(result._table), np.intp), [""]
-        )
-    else:
-        draw_measure(ax, result, row, measure, *strips_of(result, row))
-    finish(ax, title)
-    return ax
-
-
-def finding_size(result: "Result", sample: Any) -> tuple[float, float]:
-    """The size of a figure that suits the sample's finding."""
     row = _row_of(result, sample)
-    if _has_genes(_cause(result, row)):
-        return _WIDTH, _TWO_PANELS
-    return _WIDTH, _FRAME + _STRIP * max(len(strips_of(result, row)[1]), 2)
+    facts, names = result._table.iloc[row], result._table.index.astype(str)
+    cause, partner = facts.get("cause", ""), facts.get("partner", "")
+    evidence = evidence_of(result, row, cause, facts.get("signature", ""))
+    evidence.rows.extend(np.flatnonzero((names == partner) & bool(partner)))
+    what = ": ".join(filter(None, [facts["verdict"], facts.get("signature") or cause]))
+    return evidence.draw(axes(ax, evidence.size()), f"{shorten(sample, 30)} ({what})")
 
 
-def _contrast_of(result: "Result", row: int) -> Contrast | None:
-    if _cause(result, row) not in ("label", "mixture"):
-        return None
-    # A sample can be misplaced both among the groups and among the cell types.
-    level, contrasts = result._table["resembles"].iloc[row], result._diagnostics.contrasts
-    return next((c for c in contrasts if row in c.about and level in c.levels), None)
+@dataclass(frozen=True)
+class Evidence:
+    """The picture of a finding, which other samples with the same finding can share."""
+
+    result: "Result"
+    rows: list[int]
+    """The samples to name."""
+    cause: str
+    shown: Contrast | Markers | None
+
+    def identity(self) -> object:
+        """Equal for two findings if their pictures differ only in the samples that they name."""
+        if self.shown is not None:
+            return id(self.shown)
+        return self.rows[0] if self.cause in _BY_GENES else self.cause
+
+    def size(self) -> tuple[float, float]:
+        """The size of a figure that suits it."""
+        if self.shown is not None or self.cause in _BY_GENES:
+            return _WIDTH, _TWO_PANELS
+        strips = max(len(strips_of(self.result, self.rows)[1]), 2)
+        return _WIDTH, _FRAME + _STRIP * strips + _NAME * min(len(self.rows) - 1, MOST_NAMED)
+
+    def draw(self, ax: "Axes", title: str) -> "Axes":
+        result, rows, table = self.result, self.rows, self.result._table
+        if isinstance(self.shown, Markers):
+            draw_markers(ax, result, self.shown, rows)
+        elif self.shown is not None:
+            draw_contrast(ax, result, self.shown, rows)
+        elif (measure := measure_of(result, self.cause, rows[0])) is None:
+            return blank(ax, title, table["reason"].iloc[rows[0]] or "It has no distance to show.")
+        elif self.cause in _BY_GENES and len(genes := result.explain(table.index[rows[0]])):
+            draw_genes(ax, result, genes.head(_GENES))
+            draw_measure(room_above(ax), result, rows, measure, np.zeros(len(table), np.intp), [""])
+        else:
+            draw_measure(ax, result, rows, measure, *strips_of(result, rows))
+        finish(ax, title)
+        return ax
 
 
-def _has_genes(cause: str) -> bool:
-    return cause in ("label", "mixture", "genes")
-
-
-def _cause(result: "Result", row: int) -> str:
-    return str(result._table["cause"].iloc[row]) if "cause" in result._table else ""
+def evidence_of(result: "Result", row: int, cause: str, signature: str) -> Evidence:
+    """Choose the picture for one finding of the sample in this `row` of the table."""
+    diagnostics = result._diagnostics
+    fitting: list[Contrast | Markers] = [m for m in diagnostics.markers if m.signature == signature]
+    if cause in ("label", "mixture") and "resembles" in result._table:
+        # A sample can be misplaced both among the groups and among the cell types.
+        level = result._table["resembles"].iloc[row]
+        fitting += [found for found in diagnostics.contrasts if level in found.levels]
+    return Evidence(result, [row], cause, next((f for f in fitting if row in f.about), None))
 
 
 def _row_of(result: "Result", sample: Any) -> int:

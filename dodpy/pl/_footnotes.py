@@ -14,13 +14,19 @@ if TYPE_CHECKING:
     from .._result import Result
 
 
-def on_threshold(result: "Result") -> str:
-    """Why verdicts need not follow the line, wherever they do not."""
+def on_threshold(result: "Result", scores: np.ndarray) -> str:
+    """Why verdicts need not follow the lines, wherever they do not."""
+    outlier, suspect = (result._table["verdict"].to_numpy() == verdict for verdict in FLAGGED)
+    low = (outlier & (scores <= result.threshold)).any()
+    high = (~outlier & (scores > result.threshold)).any()
     if by_checks(result.params):
-        return ""
-    table = result._table[result._table["score"].notna()]
-    above = table["score"] > result.threshold
-    low, high = (table["outlier"] & ~above).any(), (~table["outlier"] & above).any()
+        low |= (suspect & (scores < (result.params["suspect_threshold"] or 0))).any()
+        return (
+            "A flagged sample that falls short of its line was flagged on other grounds. "
+            * int(low)
+            + "A suspect beyond the outlier line has evidence that is strong but not conclusive."
+            * int(high)
+        )
     if parts := parts_of(result.params):
         return f"The line is the median over the {parts}, so verdicts need not follow it."
     said = []

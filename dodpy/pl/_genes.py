@@ -9,7 +9,7 @@ from .._result.display import units_of
 from .._result.store import as_result
 from .._utils.text import count
 from ._names import gene_labels, short_names, shorten
-from ._style import GREY, LITERAL, SMALL, axes, blank, finish
+from ._style import LITERAL, axes, blank, finish
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -61,21 +61,17 @@ def genes(
     if found.empty:
         return blank(ax, title, f"No driving genes: {row['reason'] or 'it equals its group'}")
     draw_genes(ax, result, found)
-    together = f"{found['share'].sum():.1%} for the {count(len(found), 'gene')} shown"
-    finish(ax, title, [f"Percentages are shares of its squared distance: {together}."])
+    share, shown = found["share"].sum(), count(len(found), "gene")
+    finish(ax, title, [f"Share of its squared distance in the {shown} shown: {share:.1%}."])
     return ax
 
 
 def draw_genes(ax: "Axes", result: "Result", found: pd.DataFrame) -> None:
     """A bar for each gene of `explain`, the first on top."""
     places, differences = np.arange(len(found)), found["difference"].to_numpy()
-    bars = ax.barh(places, differences, color=np.where(differences > 0, "#AA4499", "#0072B2"))
-    shares = [f"{share:.1%}" for share in found["share"]]
-    ax.bar_label(bars, shares, padding=2, fontsize=SMALL, color=GREY)
+    ax.barh(places, differences, color=np.where(differences > 0, "#AA4499", "#0072B2"))
     ax.vlines(0, -0.6, len(found) - 0.4, color="black", linewidth=0.8)
     ax.set_yticks(places, short_names(gene_labels(found)), **LITERAL)
-    ends, room = np.array([differences.min(), differences.max()]), 0.3 * np.abs(differences).max()
-    limits = np.where(ends * [-1, 1] > 0, ends + room * np.sign(ends), 0)
-    ax.set(xlim=tuple(limits), ylim=(len(found) - 0.4, -0.6))
+    ax.set_ylim(len(found) - 0.4, -0.6)
     peers = "its group" if "group" in result._table else "the others"
     ax.set_xlabel(f"difference from {peers} ({units_of(result.params)})")

@@ -1,6 +1,6 @@
 """The heatmap of Δ."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from .._result.display import parts_of
 from .._result.store import as_result
 from .._result.verdicts import FLAGGED
 from . import _footnotes as footnotes
-from ._names import short_names
+from ._names import grouping, short_names
 from ._style import GREY, LITERAL, SMALL, axes, blank, finish, mark, rows_that_fit, size_in_points
 
 if TYPE_CHECKING:
@@ -49,36 +49,22 @@ def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" =
     >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
     >>> ax = dodpy.pl.heatmap(result)
     """
-    from ._labels import name_flagged_rows, name_rows
-
     result = as_result(source, key=key)
     table, diagnostics, ax = result._table, result._diagnostics, axes(ax)
     kind = "distances" if result._method.statistic == "dod" else "inner products"
     title = f"Δ, the distance of {kind}"
     if len(diagnostics.delta_rows) < FEWEST_IN_HEATMAP:
         return blank(ax, title, "Too few samples were tested to compare them with each other.")
-    column = "cell_type" if "cell_type" in table else "group"
-    groups = table[column] if column in table else pd.Series("", table.index)
-    codes, labels = pd.factorize(groups.iloc[diagnostics.delta_rows])
+    codes, labels = pd.factorize(grouping(table).iloc[diagnostics.delta_rows])
     order = np.argsort(codes, kind="stable")
     rows = diagnostics.delta_rows[order]
-    verdicts = table["verdict"].to_numpy()[rows]
-    said = [footnotes.on_absent(result, rows), _on_source(result)]
-
-    fitting = rows_that_fit(ax)
-    _image(ax, diagnostics.delta[np.ix_(order, order)])
-    if len(rows) <= fitting:
-        name_rows(ax, table, rows)
-    else:
-        name_flagged_rows(ax, table, rows, fitting)
-        said.append(footnotes.on_unnamed(verdicts))
-    for verdict in FLAGGED:
-        places = np.flatnonzero(verdicts == verdict)
-        edge = {"transform": ax.get_yaxis_transform(), "clip_on": False, "s": 22}
-        mark(ax, np.zeros(len(places)), places, verdict, **edge)
-    _divide(ax, np.bincount(codes), labels)
+    delta = diagnostics.delta[np.ix_(order, order)]
+    unnamed = show_matrix(ax, table, rows, delta, vmin=0, cmap="Blues")
+    name_groups(ax, np.bincount(codes), labels)
+    for line in list(ax.lines):
+        ax.axhline(np.ravel(line.get_xdata())[0], color=GREY, linewidth=0.6)
     ax.set_xlabel("the same samples, in the same order")
-    finish(ax, title, said)
+    finish(ax, title, [footnotes.on_absent(result, rows), _on_source(result), unnamed])
     return ax
 
 
@@ -88,23 +74,37 @@ def _on_source(result: "Result") -> str:
     return "Group means were removed first." if "group" in result._table else ""
 
 
-def _image(ax: "Axes", delta: np.ndarray) -> None:
-    image = ax.imshow(delta, vmin=0, cmap="Blues", aspect="auto", interpolation="none")
+def show_matrix(
+    ax: "Axes", table: pd.DataFrame, rows: np.ndarray, values: np.ndarray, **style: Any
+) -> str:
+    """Draw the `values` among the table's `rows`. Returns a footnote if not all can be named."""
+    from ._labels import name_flagged_rows, name_rows
+
+    verdicts, fitting = table["verdict"].to_numpy()[rows], rows_that_fit(ax)
+    image = ax.imshow(values, aspect="auto", interpolation="none", **style)
     ax.grid(False)
     ax.set_autoscale_on(False)
     bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)))
     bar.ax.tick_params(labelsize=SMALL)
     bar.ax.yaxis.get_offset_text().set(fontsize=SMALL, ha="left")
+    for verdict in FLAGGED:
+        places = np.flatnonzero(verdicts == verdict)
+        edge = {"transform": ax.get_yaxis_transform(), "clip_on": False, "s": 22}
+        mark(ax, np.zeros(len(places)), places, verdict, **edge)
+    if len(rows) <= fitting:
+        name_rows(ax, table, rows)
+        return ""
+    name_flagged_rows(ax, table, rows, fitting)
+    return footnotes.on_unnamed(verdicts)
 
 
-def _divide(ax: "Axes", sizes: np.ndarray, labels: pd.Index) -> None:
-    """Rule off and name the groups, if they are few."""
+def name_groups(ax: "Axes", sizes: np.ndarray, labels: pd.Index) -> None:
+    """Rule off and name the groups along the x axis, if they are few."""
     ax.set_xticks([])
     if not 1 < len(sizes) <= _MOST_GROUPS:
         return
     ends = np.cumsum(sizes) - 0.5
     for end in ends[:-1]:
-        ax.axhline(end, color=GREY, linewidth=0.6)
         ax.axvline(end, color=GREY, linewidth=0.6)
     names = short_names(labels, 14)
     room = size_in_points(ax)[0] * np.min(sizes[1:] + sizes[:-1]) / (2 * sizes.sum())

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from .._result.display import untested_are_reference
-from ._names import short_names
-from ._style import GREY, LITERAL, REFERENCE_GREY, SMALL, jitter, mark, mark_all
+from ._names import grouping, short_names
+from ._style import GREY, LITERAL, MOST_NAMED, REFERENCE_GREY, SMALL, jitter, mark, mark_all
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._result import Result
 
-# With more groups than this, the sample's own has a strip and the others share one.
+# With more groups than this, those of the named samples have a strip and the others share one.
 _MOST_STRIPS = 6
 # Values that span more than this factor get a log axis.
 _WIDE = 20
@@ -53,23 +53,25 @@ def measure_of(result: "Result", cause: str, row: int) -> Measure | None:
     return found if np.isfinite(found.values[row]) else None
 
 
-def strips_of(result: "Result", row: int) -> tuple[np.ndarray, list[str]]:
+def strips_of(result: "Result", rows: list[int]) -> tuple[np.ndarray, list[str]]:
     """Each sample's strip, and the strips' names: the cell types, or else the groups."""
-    table = result._table
-    column = "cell_type" if "cell_type" in table else "group"
-    if column not in table:
-        return np.zeros(len(table), dtype=np.intp), [""]
-    codes, labels = pd.factorize(table[column], use_na_sentinel=False)
+    codes, labels = pd.factorize(grouping(result._table), use_na_sentinel=False)
     names = list(short_names(pd.Index(labels), 18))
     if len(names) <= _MOST_STRIPS:
         return codes, names
-    return (codes != codes[row]).astype(np.intp), [names[codes[row]], "all others"]
+    own = pd.Index(pd.unique(codes[rows])[: _MOST_STRIPS - 1])
+    return own.get_indexer(codes) % (len(own) + 1), [*(names[code] for code in own), "all others"]
 
 
 def draw_measure(
-    ax: "Axes", result: "Result", row: int, measure: Measure, strips: np.ndarray, names: list[str]
+    ax: "Axes",
+    result: "Result",
+    named: list[int],
+    measure: Measure,
+    strips: np.ndarray,
+    names: list[str],
 ) -> None:
-    """Every sample in its strip, with this one and its partner ringed and named."""
+    """Every sample in its strip, with those of the rows `named` ringed and named."""
     from ._labels import name_some
 
     table, rows = result._table, np.flatnonzero(np.isfinite(measure.values))
@@ -80,7 +82,7 @@ def draw_measure(
     x, y = points[verdicts == "untested"].T
     label = "reference" if untested_are_reference(result._notes) else "untested"
     mark(ax, x, y, "ok", color=REFERENCE_GREY, label=label)
-    chosen = np.flatnonzero(np.isin(rows, with_partner(result, row)))
+    chosen = np.flatnonzero(np.isin(rows, named[:MOST_NAMED]))
     x, y = points[chosen].T
     ax.scatter(x, y, s=(2 * _RING) ** 2, facecolors="none", edgecolors="black", zorder=4)
     if measure.typical is not None:
@@ -96,10 +98,3 @@ def draw_measure(
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.set_xlabel(measure.label, fontsize=SMALL + 1)
     name_some(ax, short_names(table.index)[rows[chosen]], chosen, points, _RING + 1)
-
-
-def with_partner(result: "Result", row: int) -> list[int]:
-    """The sample's row, and that of its partner if it has one in the table."""
-    table = result._table
-    partner = table["partner"].iloc[row] if "partner" in table else ""
-    return [row, *np.flatnonzero((table.index.astype(str) == partner) & bool(partner))]

@@ -39,6 +39,11 @@ def _window(text: str, start: int, most: int) -> str:
     return "…" * (start > 0) + text[start:end] + "…" * (end < len(text))
 
 
+def grouping(table: pd.DataFrame) -> pd.Series:
+    """What the plots sort the samples by: their cell types, or else their groups, or else ''."""
+    return table.get("cell_type", table.get("group", pd.Series("", table.index)))
+
+
 def gene_labels(explained: pd.DataFrame) -> pd.Index:
     """Each gene's symbol, or its id where it has none."""
     symbols = explained.get("gene_name", explained.index)

@@ -8,7 +8,7 @@ from .._notes import InputError
 from .._result.display import by_checks, parts_of
 from .._result.store import as_result
 from . import _footnotes as footnotes
-from ._scores import draw_lines, score_axis
+from ._scores import draw_lines, measured_scores, score_axis
 from ._style import NOTHING_TESTED, axes, blank, finish, jitter, mark_all
 
 if TYPE_CHECKING:
@@ -67,8 +67,8 @@ def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = No
             "another method."
         )
     ax = axes(ax)
-    rows = np.flatnonzero(table["score"].notna())
-    values, verdicts = table["score"].to_numpy()[rows], table["verdict"].to_numpy()[rows]
+    rows, measured = np.flatnonzero(table["score"].notna()), measured_scores(result)
+    values, verdicts = measured[rows], table["verdict"].to_numpy()[rows]
     heights = -0.3 + 0.45 * jitter(values)
     mark_all(ax, values, heights, verdicts)
     draw_lines(ax, result)
@@ -82,7 +82,7 @@ def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = No
     name_points(ax, table, rows, np.column_stack([values, heights]), _MOST_NAMED)
     parts = "" if modelled else parts_of(result.params)
     pooled = f"The null is pooled over the {parts}." * bool(parts)
-    said = [footnotes.on_threshold(result), pooled, footnotes.on_absent(result, rows)]
+    said = [footnotes.on_threshold(result, measured), pooled, footnotes.on_absent(result, rows)]
     finish(ax, _TITLE, [*said, footnotes.on_unnamed(verdicts, _MOST_NAMED)])
     return ax
 

@@ -3,14 +3,11 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from .._result.store import as_result
-from .._result.verdicts import FLAGGED
 from . import _footnotes as footnotes
-from ._names import short_names
+from ._names import grouping
 from ._style import (
-    COLOURS,
     GROUP_COLOURS,
     NOTHING_TESTED,
     REFERENCE_GREY,
@@ -18,7 +15,8 @@ from ._style import (
     blank,
     finish,
     mark,
-    mark_all,
+    mark_coloured,
+    mark_levels,
 )
 
 if TYPE_CHECKING:
@@ -55,10 +53,16 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
     >>> result = dodpy.detect(dodpy.datasets.example(), groups="condition")
     >>> ax = dodpy.pl.pca(result)
     """
+    return draw_pca(axes(ax), as_result(source, key=key))
+
+
+def draw_pca(
+    ax: "Axes", result: "Result", colours: np.ndarray | None = None, urls: np.ndarray | None = None
+) -> "Axes":
+    """The report gives each sample of the table its own colour, and a link that identifies it."""
     from ._labels import name_points
 
-    result = as_result(source, key=key)
-    table, diagnostics, ax = result._table, result._diagnostics, axes(ax)
+    table, diagnostics = result._table, result._diagnostics
     placed, scored = np.isfinite(diagnostics.pca).all(axis=1), table["score"].notna().to_numpy()
     if not placed.any():
         return blank(ax, _TITLE, NOTHING_TESTED)
@@ -68,37 +72,14 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
     rows = np.flatnonzero(placed & scored)
     points, verdicts = diagnostics.pca[rows], table["verdict"].to_numpy()[rows]
     said = [footnotes.on_absent(result, np.flatnonzero(placed)), footnotes.on_unnamed(verdicts)]
-    column = "cell_type" if "cell_type" in table else "group"
-    codes, labels = pd.factorize(table[column].iloc[rows] if column in table else rows[:0])
-    if 1 < len(labels) <= len(GROUP_COLOURS):
-        _mark_groups(ax, points, verdicts, codes, short_names(pd.Index(labels), 20))
-    else:
-        mark_all(ax, points[:, 0], points[:, 1], verdicts)
-        if len(labels) > 1:
-            said.append(f"The {len(labels):,} {column.replace('_', ' ')}s are too many to colour.")
+    groups = grouping(table).iloc[rows]
+    if colours is not None and urls is not None:
+        mark_coloured(ax, points, verdicts, colours[rows], urls[rows])
+    elif (levels := mark_levels(ax, points, verdicts, groups)) > len(GROUP_COLOURS):
+        said.append(f"The {levels:,} {str(groups.name).replace('_', ' ')}s are too many to colour.")
     ax.margins(0.12)
     name_points(ax, table, rows, points)
     first, second = diagnostics.pca_shares
     ax.set(xlabel=f"PC1 ({first:.1%} of the variance)", ylabel=f"PC2 ({second:.1%})")
     finish(ax, _TITLE, said)
     return ax
-
-
-def _mark_groups(
-    ax: "Axes", points: np.ndarray, verdicts: np.ndarray, codes: np.ndarray, labels: np.ndarray
-) -> None:
-    """Colour tells the group, and shape and outline the verdict."""
-    nowhere = np.array([np.nan])
-    for code, label in enumerate(labels):
-        colour = GROUP_COLOURS[code]
-        # The space keeps matplotlib from hiding a label that starts with an underscore.
-        mark(ax, nowhere, nowhere, "ok", color=colour, label=f" {label}")
-    colours = np.array(GROUP_COLOURS)[codes]
-    for verdict in ("ok", *FLAGGED):
-        chosen = verdicts == verdict
-        ring = {"edgecolors": COLOURS[verdict], "linewidths": 1.5, "s": 48}
-        style = ring if verdict in FLAGGED else {}
-        x, y = points[chosen].T
-        mark(ax, x, y, verdict, color=colours[chosen], label=None, **style)
-        if style and chosen.any():
-            mark(ax, nowhere, nowhere, verdict, color="white", **style)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._result.display import by_checks
 from .._result.store import as_result
-from .._result.verdicts import FLAGGED
+from .._result.verdicts import FLAGGED, VERDICTS
 from . import _footnotes as footnotes
 from ._style import (
     COLOURS,
@@ -38,9 +38,9 @@ _LINEAR_DECADES = 1.5
 def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
     """Rank the samples by score, with their verdicts, their causes and the lines that decide.
 
-    For dod and dog, outliers lie beyond one line and suspects between the two. Samples that failed
-    without a test stand at the far right. A result stored by dodpy 0.1 has the scores of its first
-    step, so a verdict need not follow its line; where one does not, the plot says why.
+    For dod and dog the score is -log10 p as it was measured, and the lines are the limits for
+    suspects and outliers. Samples that failed without a test stand at the far right. Where a
+    verdict does not follow the lines, as for a duplicate, the plot says why.
 
     Parameters
     ----------
@@ -65,8 +65,10 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
 
     result = as_result(source, key=key)
     table, ax = result._table, axes(ax)
-    values = np.where(table["outlier"] & table["score"].isna(), np.inf, table["score"])
-    rows = np.argsort(-values, kind="stable")[: np.sum(~np.isnan(values))]
+    measured = measured_scores(result)
+    values = np.where(table["outlier"] & table["score"].isna(), np.inf, measured)
+    rows = np.lexsort((-values, table["verdict"].map(VERDICTS.index)))
+    rows = rows[~np.isnan(values[rows])]
     values, verdicts = values[rows], table["verdict"].to_numpy()[rows]
     failed = np.isinf(values)
     largest = score_axis(ax, result, values[~failed])
@@ -96,8 +98,27 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
     draw_lines(ax, result)
     untested = footnotes.n_untested(result, rows)
     title = "Scores" + f" ({untested:,} untested)" * bool(untested)
-    finish(ax, title, [footnotes.on_threshold(result)])
+    finish(ax, title, [footnotes.on_threshold(result, measured)])
     return ax
+
+
+def measured_scores(result: "Result") -> np.ndarray:
+    """Each sample's score as measured. The table moves some into the band of their verdict."""
+    table, params = result._table, result.params
+    stored = table["score"].to_numpy()
+    if "score" in result._diagnostics.measures:
+        return result._diagnostics.measures["score"]
+    if not by_checks(params) or np.isnan(high := result.threshold):
+        return stored
+    # Format 2 has only the moved scores. A high one follows from its p-value, by undoing Šidák's
+    # correction. A low one, whose p-value may round to 1, follows from the formula that raised it.
+    low, family = params["suspect_threshold"], np.log1p(-params["alpha"]) / np.log1p(-(10**-high))
+    with np.errstate(divide="ignore"):
+        implied = -np.log10(-np.expm1(np.log1p(-table["pvalue"].to_numpy()) / family))
+    unraised = low * (40 * (stored - low) / (high - low) - 1)
+    return np.where(
+        table["verdict"] == "suspect", np.where(implied < low, unraised, implied), stored
+    )
 
 
 def score_axis(ax: "Axes", result: "Result", values: np.ndarray) -> float:

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from .._notes import InputError
 from .._utils.text import printable
+from ._names import short_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +36,8 @@ _MOST_AS_LARGE = 200
 _MOST_AS_VECTORS = 2000
 # Steps of the golden ratio spread any run of samples evenly over a strip's height.
 _GOLDEN = 0.618
+# The place of a mark that is drawn only to appear in the legend.
+NOWHERE = np.array([np.nan])
 NOTHING_TESTED = "No sample could be tested."
 
 
@@ -81,6 +85,40 @@ def mark_all(ax: "Axes", x: np.ndarray, y: np.ndarray, verdicts: np.ndarray) -> 
     """Draw each sample in the style of its verdict."""
     for verdict in MARKERS:
         mark(ax, x[verdicts == verdict], y[verdicts == verdict], verdict)
+
+
+def mark_levels(
+    ax: "Axes", points: np.ndarray, verdicts: np.ndarray, labels: pd.Series, prefix: str = ""
+) -> int:
+    """Colour the samples by their `labels` if those have few levels, and return their number."""
+    codes, levels = pd.factorize(labels)
+    if not 1 < len(levels) <= len(GROUP_COLOURS):
+        mark_all(ax, points[:, 0], points[:, 1], verdicts)
+        return len(levels)
+    for name, colour in zip(short_names(pd.Index(levels), 20), GROUP_COLOURS, strict=False):
+        # The space keeps matplotlib from hiding a label that starts with an underscore.
+        mark(ax, NOWHERE, NOWHERE, "ok", color=colour, label=f" {prefix + name if name else '?'}")
+    mark_coloured(ax, points, verdicts, np.array(GROUP_COLOURS)[codes])
+    return len(levels)
+
+
+def mark_coloured(
+    ax: "Axes",
+    points: np.ndarray,
+    verdicts: np.ndarray,
+    colours: np.ndarray,
+    urls: np.ndarray | None = None,
+) -> None:
+    """Fill each sample with its own colour, and tell its verdict by shape and outline."""
+    for verdict in MARKERS:
+        if (chosen := verdicts == verdict).any():
+            ring = {"edgecolors": COLOURS[verdict], "linewidths": 1.5, "s": 48}
+            style = {} if verdict == "ok" else ring
+            links = None if urls is None else list(urls[chosen])
+            x, y = points[chosen].T
+            mark(ax, x, y, verdict, color=colours[chosen], label=None, urls=links, **style)
+            if style:
+                mark(ax, NOWHERE, NOWHERE, verdict, color="white", **style)
 
 
 def jitter(values: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from shown_results import UNUSUAL, changed, unusual
 import dodpy
 from dodpy import pl
 from dodpy.pl._names import short_names
+from dodpy.pl._scores import measured_scores
 
 PLOTS = [pl.pca, pl.heatmap, pl.null]
 PLANTED = {"control_04", "control_09", "treated_07"}
@@ -35,10 +36,32 @@ def marks(ax, verdict):
 def test_scores_are_ranked_under_their_names(result, ax):
     assert pl.scores(result, ax=ax) is ax
     ranked = result.table.sort_values("score", ascending=False, kind="stable")
-    assert [label.get_text() for label in ax.get_yticklabels()] == list(ranked.index)
-    for score, place in marks(ax, "outlier"):
-        assert ranked.iloc[int(place)][["score", "verdict"]].tolist() == [score, "outlier"]
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert ranked["verdict"][names].tolist() == ranked["verdict"].tolist()
+    measured = pd.Series(measured_scores(result), result.table.index)
+    for verdict in "outlier", "suspect", "ok":
+        assert all(measured[names[int(place)]] == score for score, place in marks(ax, verdict))
     assert ax.lines[0].get_xdata()[0] == result.threshold
+
+
+@pytest.mark.parametrize("plot", [pl.scores, pl.null])
+def test_a_suspect_by_rule_is_drawn_at_its_measured_score(faults, ax, plot):
+    drawn = marks(plot(faults, ax=ax), "suspect")[:, 0]
+    low = faults.params["suspect_threshold"]
+    assert faults.table.loc[faults.suspects, "score"].min() >= low > 1 > drawn.min()
+    assert "flagged on other grounds" in words(ax)
+
+
+def test_format_2_gets_back_the_scores_that_it_moved():
+    old = unusual("version 0.2")
+    n, low, high = len(old.table), old.params["suspect_threshold"], old.threshold
+    measured = np.resize([0.01, 0.5, low - 0.01, (low + high) / 2, high + 0.01, 9], n)
+    # As that release moved the score of a suspect.
+    edge = (high - low) / 20
+    raised, lowered = low + edge * (1 + measured / low) / 2, high - edge * high / measured
+    moved = np.select([measured < low, measured >= high], [raised, lowered], measured)
+    table = old.table.assign(verdict="suspect", score=moved, pvalue=1 - (1 - 10**-measured) ** n)
+    np.testing.assert_allclose(measured_scores(changed(old, table=table)), measured, rtol=1e-6)
 
 
 @pytest.mark.parametrize("plot", [pl.scores, pl.null])
@@ -52,16 +75,13 @@ def test_old_verdicts_that_cross_the_line_are_explained(ax, plot, threshold, sai
 @pytest.mark.parametrize(
     "name", ["every fault", "marked reference", "cell types", "blocks", "exact"]
 )
-def test_marks_agree_with_both_lines_and_need_no_small_print(ax, name):
+def test_every_tested_sample_has_a_mark_and_every_cause_is_named(ax, name):
     result = unusual(name)
     pl.scores(result, ax=ax)
-    high, low = (line.get_xdata()[0] for line in ax.lines)
-    bands = {"outlier": (high, ax.get_xlim()[1]), "suspect": (low, high), "ok": (0, low)}
     for verdict, number in result.table["verdict"].value_counts().items():
-        if verdict != "untested":
-            x = marks(ax, verdict)[:, 0]
-            assert len(x) == number and bands[verdict][0] <= x.min() <= x.max() < bands[verdict][1]
-    assert {text.get_text() for text in ax.texts} == set(result.table["cause"]) - {""}
+        assert verdict == "untested" or len(marks(ax, verdict)) == number
+    assert marks(ax, "ok")[:, 0].max() < result.threshold
+    assert set(result.table["cause"]) - {""} <= {text.get_text() for text in ax.texts}
 
 
 def test_a_failed_sample_comes_first_and_each_cause_is_on_its_row(faults, ax):
@@ -69,11 +89,14 @@ def test_a_failed_sample_comes_first_and_each_cause_is_on_its_row(faults, ax):
     names = [label.get_text() for label in ax.get_yticklabels()]
     assert names[0] == "control_11" and ax.get_xticklabels()[-1].get_text() == "failed"
     assert tuple(marks(ax, "outlier")[0]) == (ax.get_xticks()[-1], 0)
-    causes = {names[text.get_position()[1]]: text.get_text() for text in ax.texts}
+    causes = {
+        names[text.get_position()[1]]: text.get_text() for text in ax.texts if type(text) is Text
+    }
     assert causes == faults.table.query("cause != ''")["cause"].to_dict()
 
 
-def test_a_huge_score_leaves_room_for_the_lines(result, ax):
+def test_a_huge_score_leaves_room_for_the_lines(ax):
+    result = unusual("version 0.2")
     table = result.table.assign(score=result.table["score"].mask(result.table["outlier"], 300))
     pl.scores(changed(result, table=table), ax=ax)
     line = (ax.transData + ax.transAxes.inverted()).transform((result.threshold, 0))[0]
@@ -125,7 +148,7 @@ def test_null_spans_the_draws_and_shows_every_score(result, ax):
     edges, draws = ax.patches[-1].get_data().edges, result._diagnostics.null
     assert edges[0] == draws.min() and edges[-1] >= draws.max()
     shown = np.concatenate([dots.get_offsets()[:, 0] for dots in ax.collections])
-    assert sorted(shown) == sorted(result.table["score"])
+    assert sorted(shown) == sorted(measured_scores(result))
 
 
 def test_genes_are_those_of_explain(result, ax):

@@ -1,26 +1,30 @@
+import datetime
 import html
 import re
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import anndata
 import matplotlib
+import numpy as np
+import pandas as pd
 import pytest
 from shown_results import UNUSUAL, changed, unusual
 
 import dodpy
-from dodpy._core import tuning
 from dodpy._notes import caution, info
 from dodpy._report import figures
-from dodpy._report.advice import next_steps
+from dodpy._report.colours import colourings
+from dodpy._report.findings import groups
 from dodpy._report.methods import methods_paragraph
 from dodpy._report.page import render
-from dodpy._report.samples import cards
+from dodpy._report.samples import sample_table
 from dodpy._report.verdict import certainty
-from dodpy._result.display import headline
+from dodpy._result.advice import advice
 
 
 def part(page, name):
@@ -28,77 +32,104 @@ def part(page, name):
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", inner)).split())
 
 
-def with_verdicts(result, verdicts, **columns):
-    table = result.table.assign(verdict=verdicts + ["ok"] * (24 - len(verdicts)), resembles="")
-    table["cause"] = table["verdict"].map({"outlier": "distance", "suspect": "distance"}).fillna("")
-    return changed(result, table=table.assign(outlier=table["verdict"] == "outlier", **columns))
-
-
 def test_the_page_tells_the_result_in_order(result):
     notes = [info("read", "Read counts.tsv."), caution("transposed", "It may be transposed.")]
-    page = render(changed(result, notes=notes))
+    before = datetime.date.today()
+    page = render(changed(result, notes=notes), title="Run <7>")
     sections = re.findall(r'<(?:section|header) id="(\w+)"', page)
-    assert sections == ["verdict", "plots", "reasons", "samples", "notes", "methods"]
+    assert sections == ["verdict", "findings", "plots", "samples", "methods", "notes"]
+    assert "<h1>Sample quality report: Run &lt;7&gt;</h1>" in page
+    assert re.search("<time>(.*)</time>", page)[1] in {str(before), str(datetime.date.today())}
     for name in ("control_04", "control_09", "treated_07"):
         assert name in part(page, "verdict")
-        assert result.explain(name).index[0] in part(page, "reasons")
-    assert "Wrong label: control_04 (resembles treated)" in part(page, "verdict")
+        assert result.explain(name).index[0] in part(page, "findings")
     assert "may be transposed" in part(page, "verdict")
     assert all(name in part(page, "samples") for name in result.table.index)
     assert "Read counts.tsv." in part(page, "notes") and "Read counts" not in part(page, "verdict")
-    assert page.count("<img") == 3 + len(result.outliers + result.suspects)
+
+
+def test_samples_of_one_cause_share_one_advice_and_one_picture(large):
+    page = render(large)
+    assert len(large.outliers) >= 15
+    assert part(page, "findings").count(advice("distance", "outlier")) == 1
+    assert len(groups(large)[0]["pictures"]) == 1
+    assert all(name in part(page, "findings") for name in large.outliers)
+
+
+def test_each_cause_has_its_picture_and_advice_and_suspects_are_folded(faults):
+    found = groups(faults)
+    assert sum(len(group["samples"]) for group in found) == len(faults.outliers + faults.suspects)
+    for group in found:
+        rows = faults.table.loc[[sample["name"] for sample in group["samples"]]]
+        [(cause, verdict)] = set(zip(rows["cause"], rows["verdict"], strict=True))
+        assert group["advice"] == [advice(cause, verdict)] and group["pictures"]
+        assert group["open"] == (verdict == "outlier")
+
+
+def test_all_findings_are_shown_and_only_their_own_pvalues(result):
+    findings = result.findings.assign(pvalue=np.nan, reason="it breaks a rule")
+    second = findings.head(1).assign(cause="distance", pvalue=0.0123, reason="it is far")
+    both = changed(result, findings=pd.concat([findings, second]))
+    text = part(render(both), "findings")
+    assert "it breaks a rule; it is far (p = 0.012)" in text and text.count("p = ") == 1
+    table = sample_table(both)
+    column = [column.name for column in table["columns"]].index("pvalue")
+    blank = {row["name"] for row in table["rows"] if not row["cells"][column][0]}
+    assert blank == {*result.outliers, *result.suspects}
+
+
+def test_a_swap_between_two_pairs_is_neither_folded_nor_lost_in_the_headline():
+    generator = np.random.default_rng(0)
+    values = np.repeat(generator.normal(size=(6, 500)), 2, axis=0)
+    result = dodpy.detect(values + 0.2 * generator.normal(size=(12, 500)), groups=[*"ababccddeeff"])
+    assert not result.outliers and groups(result)[0]["open"]
+    top = part(render(result), "verdict")
+    assert "Something is wrong among 0, 1, 2, 3" in top and "cannot tell which" in top
+    assert "both were called suspects" in methods_paragraph(result)
+
+
+def test_every_column_that_varies_gives_a_colouring(result):
+    names = result.table.index
+    sheet = {"verdict": ["a", "b", ""] * 8, "age": np.r_[np.nan, :23], "sex": [1.0, 2.0] * 12}
+    found = {c.name: c for c in colourings(changed(result, sheet=pd.DataFrame(sheet, names)))}
+    assert list(found["verdict"].texts) == list(result.table["verdict"])
+    assert list(found["verdict (sheet)"].texts[:3]) == ["a", "b", "none"]
+    assert [text for text, _ in found["age"].legend] == ["0", "6", "11", "16", "22", "none"]
+    for column in found.values():
+        assert len(set(zip(column.texts, column.colours, strict=True))) == len(set(column.colours))
+        assert all(
+            dict(zip(column.texts, column.colours, strict=True))[t] == c for t, c in column.legend
+        )
 
 
 def test_dod1_has_no_pvalues_and_no_null(example):
     page = render(dodpy.detect(example, method="dod1"))
-    assert page.count("<figure") == 3
+    assert "distance of distances" in page and "Scores against chance" not in page
     assert "<button>p</button>" not in page and not re.search(r"\bnan\b", part(page, "samples"))
     assert "Algorithm 1" in part(page, "methods") and "stepwise" not in part(page, "methods")
 
 
-@pytest.mark.parametrize(
-    ("verdicts", "expected"),
-    [
-        ([], "No outlier found among 24 samples"),
-        (["suspect"], "No outlier found, but 1 suspect among 24 samples"),
-        (["outlier", "suspect", "suspect"], "1 outlier and 2 suspects among 24 samples"),
-        (["outlier", "outlier", "untested"], "2 outliers among 24 samples (1 untested)"),
-    ],
-)
-def test_headline(result, verdicts, expected):
-    judged = with_verdicts(result, verdicts)
-    assert headline(judged.table) == expected
-    assert "not proof of quality" in next_steps(judged)[-1]
-
-
-def test_a_pair_that_disagrees_is_not_played_down(result):
-    facts = {
-        "pvalue": [0.001] * 2 + [1.0] * 22,
-        "partner": ["control_02", "control_01"] + [""] * 22,
-    }
-    pair = with_verdicts(result, ["suspect", "suspect"], **facts)
-    advice = " ".join(next_steps(pair))
-    assert "control_01 (with control_02)" in advice and "Check both closely" in advice
-    assert "no ground" not in advice and "many are sound" not in advice
-    assert "both were called suspects" in methods_paragraph(pair)
-
-
-def test_methods_keep_the_paper_and_dodpy_apart(result, large):
+def test_methods_name_the_samples_and_keep_the_paper_and_dodpy_apart(result, large):
     text = methods_paragraph(result)
-    for fact in (f"dodpy {dodpy.__version__}", "Lee and Jeon (2025)", "is not part of it"):
+    for fact in (
+        f"dodpy {dodpy.__version__}",
+        "Lee and Jeon (2025)",
+        "its own test",
+        "(condition)",
+    ):
         assert fact in text
-    assert "(condition)" in text and "p ≤ 0.05" in text and "p ≤ 0.15" in text
-    assert f"{tuning.STUDIES} real studies" in text and "rotat" not in text
+    assert "another label (control_04)" in text and "p ≤ 0.05" in text and "rotat" not in text
+    assert all(name in text for name in result.outliers + result.suspects)
     assert "blocks of about 40" in methods_paragraph(large)
 
 
 @pytest.mark.parametrize(
     ("name", "facts", "absent"),
     [
-        ("exact", ["39 rotations a step, seed 0", "p ≤ 0.25", "wrong labels"], "real studies"),
-        ("version 0.1", ["rotations a step", "p ≤ 0.25"], "wrong labels"),
-        ("marked reference", ["a reference of 19 samples", "Of 5 samples"], "not be tested"),
-        ("check without groups", ["wrong labels (sex)"], "group means"),
+        ("exact", ["39 rotations a step, seed 0", "p ≤ 0.25", "wrong labels"], "published"),
+        ("version 0.1", ["rotations a step", "a high score"], "wrong labels"),
+        ("marked reference", ["a reference of 19 samples", "Of 5 samples"], "No test"),
+        ("check without groups", ["wrong labels (sex)"], "its group"),
         ("nothing tested", ["too few had enough data"], "statistic"),
     ],
 )
@@ -110,7 +141,7 @@ def test_methods_tell_what_this_run_did(name, facts, absent):
 @pytest.mark.parametrize(
     ("params", "measured", "said"),
     [
-        ({}, True, "77 real studies"),
+        ({}, True, "So it was found"),
         ({"alpha": 0.01}, True, "alpha 0.01, which calls fewer"),
         ({"n_reference": 9}, True, "without a reference"),
         ({"sample_key": "donor"}, True, "without pseudobulk"),
@@ -120,40 +151,18 @@ def test_methods_tell_what_this_run_did(name, facts, absent):
         ({"scatter": None, "version": "0.1.0"}, False, "from dodpy 0.1.0"),
     ],
 )
-def test_only_what_was_measured_is_promised(result, monkeypatch, params, measured, said):
-    monkeypatch.setattr(tuning, "STUDIES", 77)
-    monkeypatch.setattr(tuning, "MEASURED", "So it was found.")
-    text = certainty(changed(result, params=params))
+def test_only_what_was_measured_is_promised(result, params, measured, said):
+    text = certainty(changed(result, params=params, notes=[info("scatter", "So it was found.")]))
     assert said in text and ("So it was found." in text) == measured
-
-
-def test_each_finding_has_a_picture_and_advice_that_fits(faults):
-    found = {card["name"]: card for card in cards(faults)}
-    assert all(card["picture"] for card in found.values())
-    fitting = {
-        "control_04": ["treated_05", "records", "Relabel"],
-        "control_06": ["pooling", "drop"],
-        "control_09": ["those genes"],
-        "treated_07": ["Down-weight", "weights=", f"{faults.table['weight']['treated_07']:.2f}"],
-        "treated_03": ["down-weight"],
-        "treated_09": ["treated_10", "keep one"],
-        "control_11": ["Drop"],
-    }
-    for name, words in fitting.items():
-        assert all(word in found[name]["advice"] for word in words), name
-    assert "weight" not in found["control_04"]["advice"]
-
-
-def test_a_quiet_sample_is_not_to_be_down_weighted(result):
-    steps = next_steps(with_verdicts(result, ["suspect"], distance_ratio=0.4, weight=5.0, pvalue=1))
-    assert "pool" in steps[0] and "weight" not in " ".join(steps)
 
 
 @pytest.mark.parametrize("name", UNUSUAL)
 def test_the_page_copes_with_an_unusual_run(name):
     result = unusual(name)
     page = render(result)
-    text = " ".join(part(page, section) for section in ("verdict", "reasons", "samples", "methods"))
+    text = " ".join(
+        part(page, section) for section in ("verdict", "findings", "samples", "methods")
+    )
     assert not re.search(r"\b(nan|None)\b", text)
     assert all(str(sample) in part(page, "verdict") for sample in result.outliers)
     assert ("untested" in part(page, "verdict")) == (name == "nothing tested")
@@ -165,9 +174,9 @@ def test_the_papers_lenient_alpha_is_told(example):
 
 
 def test_an_empty_library_has_a_reason_but_no_pvalue_or_genes(hostile):
-    card = cards(hostile)[0]
-    assert card["name"] == hostile.table.index[5] and card["reason"]
-    assert not card["genes"] and not any("p =" in fact for fact in card["facts"])
+    [sample] = groups(hostile)[0]["samples"]
+    assert sample["name"] == hostile.table.index[5] and not sample["genes"]
+    assert sample["findings"][0]["reason"] and np.isnan(sample["findings"][0]["pvalue"])
 
 
 def test_cautions_are_chosen_by_level_and_not_by_wording(result):
@@ -205,21 +214,22 @@ def test_sorting_the_table_leaves_the_page_as_it_was(result):
 
 def test_threads_draw_the_same_plots_and_leave_the_settings(result):
     with matplotlib.rc_context({"axes.facecolor": "black", "svg.fonttype": "path"}):
-        before, alone = dict(matplotlib.rcParams), figures.figures(result)
+        plot = partial(dodpy.pl._pca.draw_pca, result=result)
+        before, alone = dict(matplotlib.rcParams), figures.image(plot)
         with ThreadPoolExecutor(3) as pool:
-            together = list(pool.map(figures.figures, [result] * 3))
+            together = list(pool.map(figures.image, [plot] * 3))
         assert together == [alone] * 3
         assert dict(matplotlib.rcParams) == before
 
 
 def test_a_setting_made_on_another_thread_during_a_report_stays(result):
-    def plot(result, ax):
+    def plot(ax):
         thread = threading.Thread(target=matplotlib.rcParams.update, args=[{"font.size": 17}])
         thread.start()
         thread.join()
 
     with matplotlib.rc_context():
-        figures._draw(plot, result)
+        figures.image(plot)
         assert matplotlib.rcParams["font.size"] == 17
 
 

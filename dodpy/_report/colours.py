@@ -1,0 +1,71 @@
+"""The columns by which the reader can colour the samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._result import Result
+from .._utils.text import printable
+from ..pl._style import COLOURS, GROUP_COLOURS, REFERENCE_GREY
+
+# A longer legend could not be matched to its colours. Hovering tells a sample's level.
+_MOST_IN_LEGEND = 26
+_FROM_THE_TABLE = ("cell_type", "group", "verdict", "cause", "sex", "depth", "n_cells", "missing")
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """A column as a colour and a text for each sample."""
+
+    name: str
+    colours: np.ndarray
+    texts: np.ndarray
+    legend: list[tuple[str, str]]
+
+
+def colourings(result: Result) -> list[Colouring]:
+    """The columns that vary: the groups, the verdict, the sheet's strongest first, and the rest."""
+    table, sheet = result._table, result._diagnostics.sheet
+    own = {name: table[name] for name in _FROM_THE_TABLE if name in table}
+    if "sex" in own:
+        own["sex by its genes"] = own.pop("sex")
+    first = {name: own.pop(name) for name in _FROM_THE_TABLE[:3] if name in own}
+    if "group" in first and len(named := result.params["groups"]) == 1 and named[0] in sheet:
+        first = {named[0] if name == "group" else name: column for name, column in first.items()}
+    order = dict.fromkeys([*result._diagnostics.factors.index, *sheet.columns])
+    columns = dict(first)
+    for name in filter(sheet.__contains__, order):
+        if name not in result.params["groups"] or name not in first:
+            columns[f"{name} (sheet)" if name in first or name in own else name] = sheet[name]
+    return [
+        _colouring(printable(name), column)
+        for name, column in (columns | own).items()
+        if column.nunique(dropna=False) > 1 or name == "verdict"
+    ]
+
+
+def _colouring(name: str, column: pd.Series) -> Colouring:
+    from matplotlib import colormaps
+    from matplotlib.colors import to_hex
+
+    numeric = column.dtype.kind in "iuf"
+    column = column.round(4) if numeric else column.mask(column == "")
+    codes, levels = pd.factorize(column, sort=True)
+    shown = np.arange(min(len(levels), _MOST_IN_LEGEND))
+    texts = [f"{level:,.10g}" if numeric else printable(level) for level in levels]
+    if numeric and len(levels) > len(GROUP_COLOURS):
+        # By rank, so that one extreme value does not leave all others the same colour.
+        colours = list(map(to_hex, colormaps["viridis"](np.linspace(0, 1, len(levels)))))
+        shown = np.linspace(0, len(levels) - 1, 5).round().astype(np.intp)
+    elif name == "verdict":
+        colours = [COLOURS.get(level, REFERENCE_GREY) for level in levels]
+    else:
+        further = map(to_hex, colormaps["tab20"](np.r_[2:20:2, 1:20:2]))
+        colours = np.resize([*GROUP_COLOURS, *further], len(levels)).tolist()
+    # A missing value has the code -1, and so takes the last of each.
+    texts, colours = [*texts, "none"], [*colours, REFERENCE_GREY]
+    legend = [(texts[k], colours[k]) for k in [*shown, *[-1] * int((codes < 0).any())]]
+    if not numeric and len(levels) > len(shown):
+        legend.append((f"and {len(levels) - len(shown):,} more", "transparent"))
+    return Colouring(name, np.array(colours)[codes], np.array(texts)[codes], legend)

@@ -1,0 +1,88 @@
+"""The marker genes of a signature across the samples, and XIST against the Y genes."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._notes import InputError
+from .._result.diagnostics import Markers
+from .._result.store import as_result
+from .._utils.text import listing
+from ._names import short_names, shorten
+from ._style import COLOURS, LITERAL, MOST_NAMED, axes, finish, jitter, mark_all, mark_levels
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+    from matplotlib.axes import Axes
+
+    from .._result import Result
+
+SEX = "sex"
+# As many as fit in a plot of the usual height.
+_MOST_GENES = 10
+
+
+def markers(
+    source: "Result | AnnData", signature: str = SEX, *, key: str = "dod", ax: "Axes | None" = None
+) -> "Axes":
+    """Draw a signature's marker genes in all samples, and name the samples that it was found in.
+
+    For ``"sex"`` the plot is XIST against the Y genes, coloured by the sex in the sample sheet.
+
+    Parameters
+    ----------
+    source
+        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    signature
+        ``"sex"``, or a name in the table's ``signature`` column, such as ``"pancreas"``.
+    key
+        The `key_added` of that annotation.
+    ax
+        Where to draw. By default, in a new pyplot figure.
+
+    Returns
+    -------
+    The Axes.
+    """
+    result = as_result(source, key=key)
+    kept = {found.signature: found for found in result._diagnostics.markers}
+    if signature not in kept:
+        others = f"It has those of: {listing(kept)}." if kept else "No signature was found in it."
+        raise InputError(f"This result has no marker genes of {signature!r}. {others}")
+    ax = axes(ax)
+    draw_markers(ax, result, kept[signature], list(kept[signature].about))
+    finish(ax, title_of(kept[signature]))
+    return ax
+
+
+def title_of(found: Markers) -> str:
+    return "Sex genes" if found.signature == SEX else f"Markers: {shorten(found.signature, 40)}"
+
+
+def draw_markers(ax: "Axes", result: "Result", found: Markers, rows: list[int]) -> None:
+    """Every sample in the markers, with the table's `rows` named."""
+    from ._labels import name_some
+
+    values, verdicts = np.asarray(found.values), result._table["verdict"].to_numpy()
+    names, chosen = short_names(result._table.index), np.array(rows[:MOST_NAMED], dtype=np.intp)
+    if found.signature == SEX:
+        sheet = result._diagnostics.sheet
+        given = [column for name, column in sheet.items() if str(name).lower() in (SEX, "gender")]
+        labels = given[0].fillna("").astype(str) if given else pd.Series("", result._table.index)
+        mark_levels(ax, values, verdicts, labels, "labelled ")
+        ax.set(xlabel=f"{found.genes[0]} ({found.units})", ylabel=f"{found.genes[1]}")
+        ax.margins(0.1)
+        name_some(ax, names[chosen], chosen, values)
+        return
+    values = values[:, :_MOST_GENES]
+    places = np.arange(values.shape[1])
+    heights = places + 0.5 * jitter(values[:, 0])[:, None]
+    mark_all(ax, values.ravel(), heights.ravel(), np.repeat(verdicts, len(places)))
+    for row in chosen:
+        ax.plot(values[row], heights[row], color=COLOURS[verdicts[row]], linewidth=0.8)
+    ax.set_yticks(places, short_names(pd.Index(found.genes[: len(places)]), 18), **LITERAL)
+    ax.set(xlabel=found.units, ylim=(len(places) - 0.4, -1))
+    ax.margins(x=0.15)
+    points = np.column_stack([values.ravel(), heights.ravel()])
+    name_some(ax, names[chosen], chosen * len(places), points)
