@@ -1,14 +1,15 @@
 """The one entry point that every front ends in."""
 
 import warnings
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ._analysis.run import analyse
-from ._analysis.settings import MOST_ROTATED, check_settings, refuse_size
+from ._analysis.settings import MOST_ROTATED, Settings, check_settings, refuse_size
 from ._notes import DodpyWarning, Note
 from ._options import OPTIONS, Options, documented, takes_options, with_defaults
-from ._prepare.design import as_design
-from ._prepare.matrix import as_matrix, is_anndata, transposition_warning
+from ._prepare.design import Design, as_design
+from ._prepare.matrix import Matrix, as_matrix, is_anndata, transposition_warning
 from ._prepare.reference import is_mask, with_distinct_names, with_reference
 from ._result import Result
 
@@ -43,7 +44,11 @@ def detect(X: Any, **options: "Unpack[Options]") -> Result:
     >>> result.outliers
     ['control_04', 'control_09', 'treated_07']
     """
-    given = with_defaults(options, "detect")
+    return analyse(*checked_input(X, with_defaults(options, "detect")))
+
+
+def checked_input(X: Any, given: Mapping[str, Any]) -> tuple[Matrix, Design, Settings]:
+    """Turn the data and the value of every option into what the analysis takes."""
     matrix = as_matrix(X, layer=given["layer"], use_raw=given["use_raw"])
     if transposed := transposition_warning(matrix):
         warn_of([transposed])
@@ -60,14 +65,14 @@ def detect(X: Any, **options: "Unpack[Options]") -> Result:
         matrix, given["groups"], given["covariates"], given["design"], given["check"]
     )
     warn_of(design.notes)
-    return analyse(with_distinct_names(matrix), design, settings)
+    return with_distinct_names(matrix), design, settings
 
 
 def warn_of(notes: list[Note]) -> None:
-    """Warn the caller of a public function of those notes that suggest a mistake."""
+    """Warn the caller of `detect` of those notes that suggest a mistake."""
     for note in notes:
         if note.code in _WARNINGS:
-            warnings.warn(note.text, DodpyWarning, stacklevel=3)
+            warnings.warn(note.text, DodpyWarning, stacklevel=4)
 
 
 detect.__doc__ = (detect.__doc__ or "").replace("{options}", documented(OPTIONS))

@@ -1,5 +1,7 @@
 """`detect` as a scikit-learn outlier estimator."""
 
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,18 +11,24 @@ from sklearn.utils import Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._analysis.chances import line_at
+from ._analysis.run import analyse
 from ._analysis.settings import MIN_SAMPLES
-from ._detect import detect
-from ._notes import InputError
-from ._options import OPTIONS, takes_options
+from ._detect import checked_input, detect, warn_of
+from ._notes import InputError, Note
+from ._options import OPTIONS, takes_options, with_defaults
 from ._prepare.from_polars import is_polars, named_frame
-from ._prepare.matrix import is_anndata, is_dask
+from ._prepare.kept_reference import as_reference, keep, labels_of_both
+from ._prepare.labels import LABELS
+from ._prepare.matrix import as_matrix, is_anndata, is_dask
+from ._result import Result
 
 _PARAMETERS = {name: o.parameter or name for name, o in OPTIONS.items() if o.about == "test"}
 _OF_THE_DATA = {name: name for name in OPTIONS if name not in _PARAMETERS}
+_OF_NEW_DATA = {name: name for name in _OF_THE_DATA if name != "reference"}
 # The highest score that a test can give.
 _FAILED = 300.0
+# The version of the pickled state. Those of dodpy 0.1 and 0.2 have none.
+_FORMAT_VERSION = 1
 
 
 class DOD(OutlierMixin, BaseEstimator):
@@ -35,10 +43,12 @@ class DOD(OutlierMixin, BaseEstimator):
     ----------
     novelty
         Whether to judge new samples against the fitted ones.
-    **parameters
-        The options of the test, as in :func:`dodpy.detect`, where `transformation` is called
-        `transform` (a name that scikit-learn keeps for a method) and `random_state` is called
-        `rng`. Options about the samples, such as `groups`, go to :meth:`fit`.
+    method, alpha, scatter, gene_sets, scale, n_rotations, gap, block_size, n_jobs
+        As in :func:`dodpy.detect`. Options about the samples, such as `groups`, go to :meth:`fit`.
+    transformation
+        The `transform` of :func:`dodpy.detect`; scikit-learn keeps that name for a method.
+    random_state
+        Its `rng`.
 
     Attributes
     ----------
@@ -53,8 +63,8 @@ class DOD(OutlierMixin, BaseEstimator):
     result_
         The whole :class:`dodpy.Result`. All of these describe the fitted samples.
     offset_
-        With `novelty`, `score_samples` is below it for an outlier. It holds `alpha` for as many
-        new samples as were fitted, so that a verdict does not depend on the others predicted.
+        With `novelty`, `score_samples` is below it exactly for the outliers. The error rate `alpha`
+        holds for as many new samples as were fitted, however many are predicted at once.
 
     Examples
     --------
@@ -64,13 +74,34 @@ class DOD(OutlierMixin, BaseEstimator):
     array([ 1,  1,  1,  1,  1,  1,  1,  1,  1, -1])
     """
 
-    @takes_options(_PARAMETERS)
-    def __init__(self, *, novelty: bool = False, **parameters: Any) -> None:
+    def __init__(
+        self,
+        *,
+        novelty: bool = False,
+        method: str = "dod",
+        alpha: float | None = None,
+        scatter: float | str = "auto",
+        gene_sets: Any = "auto",
+        transformation: str = "auto",
+        scale: str | None = None,
+        n_rotations: int | None = None,
+        gap: float | None = None,
+        block_size: int | None = None,
+        random_state: Any = 0,
+        n_jobs: int | None = None,
+    ) -> None:
         self.novelty = novelty
-        for name, parameter in _PARAMETERS.items():
-            setattr(self, parameter, parameters.pop(parameter, OPTIONS[name].default))
-        if parameters:
-            raise TypeError(f"DOD() got an unexpected keyword argument {next(iter(parameters))!r}")
+        self.method = method
+        self.alpha = alpha
+        self.scatter = scatter
+        self.gene_sets = gene_sets
+        self.transformation = transformation
+        self.scale = scale
+        self.n_rotations = n_rotations
+        self.gap = gap
+        self.block_size = block_size
+        self.random_state = random_state
+        self.n_jobs = n_jobs
 
     @takes_options(_OF_THE_DATA)
     def fit(self, X: Any, y: Any = None, **options: Any) -> "DOD":
@@ -78,8 +109,7 @@ class DOD(OutlierMixin, BaseEstimator):
         data = self._checked(X, fitting=True)
         self.result_ = detect(data, **options, **self._options())
         if self.novelty:
-            self._reference, self._reference_options = _own_copy(data), options
-            self.offset_ = -float(line_at(self.result_.params["alpha"], data.shape[0]))
+            self._reference, self.offset_ = keep(data, options), -self.result_.threshold
         table = self.result_._table.copy()
         self.labels_ = np.where(table["outlier"], -1, 1)
         self.scores_ = table["score"].to_numpy()
@@ -94,31 +124,46 @@ class DOD(OutlierMixin, BaseEstimator):
         return self.fit(X, **options).labels_
 
     @available_if(lambda self: self.novelty)
+    @takes_options(_OF_NEW_DATA)
     def score_samples(self, X: Any, **labels: Any) -> np.ndarray:
-        """Minus the ``score`` of each new sample, so that lower is more abnormal.
+        """Return minus the score of each new sample, so that lower is more abnormal.
 
         Labels that `fit` was given as values, such as `groups`, must be given here too. A sample
-        that has failed outright scores -300, and one that cannot be tested NaN.
+        that has failed outright scores -300, and one that cannot be tested NaN. Only an outlier
+        scores below `offset_`.
         """
-        check_is_fitted(self, "offset_")
-        options = self._reference_options | labels
-        for name in labels.keys() | self._reference_options.keys():
-            if OPTIONS[name].about == "samples":
-                options[name] = _of_both(name, labels.get(name), self._reference_options.get(name))
-        data = self._checked(X, fitting=False)
-        table = detect(data, **options | self._options() | {"reference": self._reference})._table
-        scores = table["score"].mask(table["outlier"] & table["score"].isna(), _FAILED)
-        return -scores.to_numpy()
+        result = self._judge(X, labels)
+        table, limit = result._table, -self.offset_
+        # The table's score would move with a doubt that other new samples raise, such as a copy.
+        scores = result._diagnostics.measures.get("score", table["score"].to_numpy())
+        above = np.maximum(np.nan_to_num(scores, nan=_FAILED), np.nextafter(limit, np.inf))
+        return -np.where(table["outlier"], above, np.minimum(scores, limit))
 
     @available_if(lambda self: self.novelty)
+    @takes_options(_OF_NEW_DATA)
     def decision_function(self, X: Any, **labels: Any) -> np.ndarray:
-        """`score_samples` less `offset_`: negative for an outlier."""
+        """Return `score_samples` less `offset_`, which is negative for an outlier."""
         return self.score_samples(X, **labels) - self.offset_
 
     @available_if(lambda self: self.novelty)
+    @takes_options(_OF_NEW_DATA)
     def predict(self, X: Any, **labels: Any) -> np.ndarray:
-        """-1 for each new sample that is an outlier, and 1 for the rest."""
-        return np.where(self.decision_function(X, **labels) < 0, -1, 1)
+        """Return -1 for each new sample that is an outlier, and 1 for the rest."""
+        return np.where(self._judge(X, labels)._table["outlier"], -1, 1)
+
+    def _judge(self, X: Any, labels: dict[str, Any]) -> Result:
+        check_is_fitted(self, "offset_")
+        passed = {name: value for name, value in labels.items() if value is not None}
+        given = with_defaults(self._reference["options"] | passed | self._options(), "predict")
+        data = self._checked(X, fitting=False)
+        slot = {name: given[name] for name in ("layer", "use_raw") if is_anndata(data)}
+        new, notes = as_matrix(data, **slot), list[Note]()
+        for name in LABELS:
+            given[name] = labels_of_both(new, given[name], self._reference, name, notes)
+        warn_of(notes)
+        given["reference"] = as_reference(self._reference)
+        matrix, design, settings = checked_input(replace(new, oriented=True), given)
+        return analyse(matrix, design, replace(settings, fixed_family=True))
 
     def _options(self) -> dict[str, Any]:
         return {name: getattr(self, parameter) for name, parameter in _PARAMETERS.items()}
@@ -130,8 +175,10 @@ class DOD(OutlierMixin, BaseEstimator):
             return X
         if is_polars(X, "DataFrame", "LazyFrame"):
             X = named_frame(X)[0]
-        named = isinstance(X, pd.DataFrame) and X.index.is_unique
-        if named and not fitting and isinstance(self._reference, pd.DataFrame):
+        named = isinstance(X, pd.DataFrame)
+        if named and not X.index.is_unique:
+            X = X.reset_index(drop=True)
+        if named and not fitting and isinstance(self._reference["genes"][0], str):
             # Genes are matched by name, in any order.
             return X
         checked = validate_data(
@@ -150,26 +197,28 @@ class DOD(OutlierMixin, BaseEstimator):
         tags.input_tags.allow_nan = True
         return tags
 
+    def get_metadata_routing(self) -> Any:
+        """Return the requests that were set by ``set_fit_request`` and ``set_predict_request``."""
+        routing = super().get_metadata_routing()
+        if not self.novelty:
+            # scikit-learn routes to fit_predict what fit and predict both ask for, and here there
+            # is no predict.
+            routing = copy(routing)
+            routing.predict = copy(routing.fit)
+        return routing
 
-def _own_copy(data: Any) -> Any:
-    """A copy that outlives changes to the original, and its file if it has one."""
-    if is_anndata(data):
-        return data.to_memory(copy=True)
-    return data.copy()
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "format_version": _FORMAT_VERSION}
 
-
-def _of_both(name: str, new: Any, fitted: Any) -> Any:
-    """The labels of the new samples and then the fitted ones; or the columns that hold both."""
-    if fitted is None and new is None:
-        return None
-    if isinstance(fitted, str) or (
-        new is None and isinstance(fitted, list) and len(fitted) < MIN_SAMPLES
-    ):
-        return fitted
-    if fitted is None or new is None:
-        raise InputError(
-            f"{name} must be given both to fit and for the new samples, or to neither."
-        )
-    if isinstance(new, pd.DataFrame):
-        return {column: np.r_[new[column], fitted[column]] for column in new}
-    return np.concatenate([np.asarray(new), np.asarray(fitted)])
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An earlier release lacks the parameters that were added since.
+        state = vars(DOD()) | state
+        if (version := state.pop("format_version", 0)) > _FORMAT_VERSION:
+            raise InputError(
+                f"This estimator has format {version}, and this dodpy reads up to "
+                f"{_FORMAT_VERSION}. Upgrade dodpy."
+            )
+        if "_reference_options" in state:
+            # dodpy 0.2 kept the data and the options of fit as they were given.
+            state["_reference"] = keep(state["_reference"], state.pop("_reference_options"))
+        super().__setstate__(state)

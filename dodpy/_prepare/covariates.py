@@ -66,7 +66,9 @@ def as_numbers(column: pd.Series, deciding: np.ndarray) -> pd.Series | None:
         return None
     limits = unread.str.fullmatch(r"\s*([<>≤≥]=?\s*[\d.]+|[\d.]+\+)\s*").all()
     seldom_repeat = numbers.nunique() > len(numbers) / 2 and numbers.duplicated(False).mean() < 0.7
-    return values if limits or seldom_repeat or (numbers % 1 != 0).any() else None
+    # Doses such as 0.1, 1 and "control" have decimals too, but there the word is a whole level.
+    decimals = (numbers % 1 != 0).any() and len(unread) <= max(1, _RARE * len(column))
+    return values if limits or seldom_repeat or decimals else None
 
 
 def _extreme(values: pd.Series) -> pd.Series:

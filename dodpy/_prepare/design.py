@@ -13,7 +13,7 @@ from .._spelling import option
 from .._utils.text import count, listing
 from .covariates import typed_covariates
 from .formula import read_formula
-from .labels import as_columns, encode, known_columns
+from .labels import LABELS, as_columns, encode, known_columns
 from .matrix import Matrix
 
 
@@ -178,7 +178,7 @@ def as_design(
         sizes = np.bincount(codes[codes >= 0])
         described = listing((f"{label} ({n})" for label, n in zip(labels, sizes, strict=True)), 8)
         notes.append(info("groups", f"Each sample was compared with its own group: {described}."))
-    parts = known_columns(matrix), checked, table, crossed
+    parts = known_columns(matrix), checked, tables["covariates"], crossed
     columns = {name: column for part in parts for name, column in part.items()}
     sheet = pd.DataFrame(columns, index=table.index)
     return Design(codes, table, checked, crossed, labels, notes, sheet, matrix.reference)
@@ -188,7 +188,7 @@ def match_labels(
     matrix: Matrix, given: Mapping[str, Any], notes: list[Note], deciding: np.ndarray
 ) -> dict[str, pd.DataFrame]:
     """Return the groups, covariates and checked labels as tables, also if a formula names them."""
-    labels = {name: given.get(name) for name in ("groups", "covariates", "check")}
+    labels = {name: given.get(name) for name in LABELS}
     if given.get("design") is not None:
         if labels["groups"] is not None or labels["covariates"] is not None:
             raise InputError(

@@ -35,9 +35,8 @@ def read_formula(
         )
     if matrix.obs is None:
         raise InputError(
-            f"{option('design')} names columns, so X and any reference must be an AnnData. With a "
-            f"DataFrame or an array, pass the labels as {option('groups')} and "
-            f"{option('covariates')}."
+            f"{option('design')} names columns, which needs an AnnData. With a DataFrame or an "
+            f"array, pass the labels as {option('groups')} and {option('covariates')}."
         )
 
     def is_label(column: pd.Series) -> bool:
@@ -122,9 +121,10 @@ def _column(text: str, obs: pd.DataFrame, *, shared: bool) -> pd.Series | None:
 
 def _is_label(column: pd.Series) -> bool:
     """Whether a column can give groups: it is no number, or most samples have two replicates."""
-    if as_numbers(column, np.arange(len(column))) is None:
-        return True
-    return column.nunique() <= 2 or column.map(column.value_counts()).median() >= 3
+    values = as_numbers(column, np.arange(len(column)))
+    return (
+        values is None or values.nunique() <= 2 or values.map(values.value_counts()).median() >= 3
+    )
 
 
 def _crossed(term: pd.DataFrame) -> pd.Series:

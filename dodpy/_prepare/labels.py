@@ -13,6 +13,8 @@ from .._utils.text import count, listing
 from .from_polars import pandas_labels
 from .matrix import Matrix
 
+# The options that give a label for each sample.
+LABELS = ("groups", "covariates", "check")
 # The columns of the result's table that are also written to `obs`, each after a prefix.
 OBS_COLUMNS = ("score", "pvalue", "outlier", "verdict", "cause", "weight", "signature", "sex")
 
@@ -51,7 +53,8 @@ def known_columns(matrix: Matrix) -> pd.DataFrame:
         return pd.DataFrame(index=pd.RangeIndex(len(matrix.samples)))
     obs = matrix.obs.reset_index(drop=True).rename(columns=str)
     prefixes = [name.removesuffix("verdict") for name in obs if name.endswith("_verdict")]
-    own = [prefix + name for prefix in prefixes if f"{prefix}score" in obs for name in OBS_COLUMNS]
+    results = (*OBS_COLUMNS, "reason", "suggested_label")
+    own = [prefix + name for prefix in prefixes if f"{prefix}score" in obs for name in results]
     own += [name for name, column in obs.items() if not _holds_labels(column)]
     return _blanks_as_missing(obs.loc[:, ~obs.columns.duplicated() & ~obs.columns.isin(own)])
 
@@ -59,13 +62,15 @@ def known_columns(matrix: Matrix) -> pd.DataFrame:
 def stack_tables(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     """Return the columns that both tables have, with the rows of `first` before those of `second`.
 
-    A column holds numbers if it does in both. Otherwise it is text, and 1 and "1" are one label.
+    A column of numbers in `second` stays one, unless `first` has it as a categorical or with words.
+    In any other column the values become text, so that 1 and "1" are one label.
     """
     columns = {}
-    for name in first.columns.intersection(second.columns, sort=False):
-        sides = [first[name].infer_objects(), second[name].infer_objects()]
-        numeric = all(side.dtype.kind in "iuf" or side.isna().all() for side in sides)
-        columns[name] = np.concatenate([plain_values(side, numeric) for side in sides])
+    for name in second.columns.intersection(first.columns, sort=False):
+        ours, theirs = first[name], second[name].infer_objects()
+        numeric = theirs.dtype.kind in "iuf" and ours.dtype != "category"
+        numeric = numeric and pd.to_numeric(ours, errors="coerce").count() == ours.count()
+        columns[name] = np.concatenate([plain_values(side, numeric) for side in (ours, theirs)])
     return pd.DataFrame(columns, index=pd.RangeIndex(len(first) + len(second)))
 
 

@@ -77,13 +77,12 @@ def _as_mask(matrix: Matrix, reference: Any) -> np.ndarray:
 
 def _stacked(matrix: Matrix, other: Matrix) -> Matrix:
     ours, theirs, notes = _shared_genes(matrix, other)
-    parts = [_in_memory(data.values, genes) for data, genes in ((matrix, ours), (other, theirs))]
+    parts = [_columns(data.values, genes) for data, genes in ((matrix, ours), (other, theirs))]
     if all(map(sparse.issparse, parts)):
         values = sparse.vstack(parts, format="csr")
     else:
         values = np.vstack([densify(part) for part in parts])
     n, m = len(matrix.samples), len(other.samples)
-    both_have_obs = matrix.obs is not None and other.obs is not None
     cautions = [
         caution(c.code, f"The reference: {c.text}") for c in other.notes if c.level == "caution"
     ]
@@ -94,7 +93,8 @@ def _stacked(matrix: Matrix, other: Matrix) -> Matrix:
         named=matrix.named and other.named,
         genes=matrix.genes[ours],
         symbols=None if matrix.symbols is None else matrix.symbols[ours],
-        obs=stack_tables(known_columns(matrix), known_columns(other)) if both_have_obs else None,
+        var=None if matrix.var is None else matrix.var.iloc[ours],
+        obs=_obs_of_both(matrix, other),
         holds=other.holds,
         gene_mask=None if matrix.gene_mask is None else matrix.gene_mask[ours],
         reference=np.arange(n + m) >= n,
@@ -104,9 +104,22 @@ def _stacked(matrix: Matrix, other: Matrix) -> Matrix:
     return both
 
 
-def _in_memory(values: Any, genes: np.ndarray) -> Any:
+def _obs_of_both(matrix: Matrix, other: Matrix) -> pd.DataFrame | None:
+    """Return the columns that both sides have, and X's recorded sex, which needs no reference."""
+    if matrix.obs is None:
+        return None
+    ours, theirs = known_columns(matrix), known_columns(other)
+    sexes = [name for name in ours if name.lower() in ("sex", "gender") and name not in theirs]
+    return stack_tables(ours, theirs.assign(**dict.fromkeys(sexes)))
+
+
+def in_memory_values(values: Any) -> Any:
     values = values.compute() if is_dask(values) else values
-    values = values if sparse.issparse(values) else values[:]
+    return values if sparse.issparse(values) else values[:]
+
+
+def _columns(values: Any, genes: np.ndarray) -> Any:
+    values = in_memory_values(values)
     return values if np.array_equal(genes, np.arange(values.shape[1])) else values[:, genes]
 
 

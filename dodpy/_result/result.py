@@ -12,6 +12,7 @@ from .._spelling import option
 from .._utils.text import listing
 from .diagnostics import FACTOR_COLUMNS, Diagnostics
 from .display import as_html, as_text, notes_as_edited
+from .old_pickles import upgraded
 from .verdicts import findings_in
 
 
@@ -183,6 +184,9 @@ class Result:
         from .._report import write_report
 
         write_report(self, path)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(upgraded(state))
 
     def __repr__(self) -> str:
         return as_text(self._table, self.params, notes_as_edited(self._notes, self.notes))

@@ -91,7 +91,8 @@ def dod(
         Likewise, where the table has these columns.
     ``uns["dod"]``
         ``format_version``, ``params``, ``notes``, the per-sample ``table``, and the ``evidence``
-        from which :mod:`dodpy.pl` draws and :func:`dodpy.tl.result` rebuilds the Result.
+        from which :mod:`dodpy.pl` draws and :func:`dodpy.tl.result` rebuilds the Result. Where they
+        are not empty, also the tables ``findings``, ``factors`` and ``impact``.
 
     Examples
     --------

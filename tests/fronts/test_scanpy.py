@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 import dodpy
+from dodpy._analysis.pseudobulk import assign
 from dodpy._cli import main
 from dodpy._prepare import cells as pseudobulk
 from dodpy._prepare.matrix import as_matrix
@@ -34,7 +35,7 @@ def test_tl_writes_what_detect_finds():
     table = dodpy.detect(example(), groups="condition").table
     for column in COLUMNS:
         assert list(adata.obs[column]) == list(table[column.removeprefix("dod_")])
-    assert adata.uns["dod"]["format_version"] == 2
+    assert adata.uns["dod"]["format_version"] == 3
     np.testing.assert_array_equal(adata.X, example().X)
 
 
@@ -209,3 +210,23 @@ def test_the_command_line_takes_repeated_barcodes(atlas, tmp_path, capsys):
     )
     assert main(["detect", str(tmp_path / "a.h5ad")]) == 2
     assert "must be unique" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("form", [lambda adata: adata, lambda adata: adata.obsm["X_rep"]])
+def test_use_rep_reaches_the_reference(form):
+    adata = example()
+    adata.obsm["X_rep"], sound = np.log1p(adata.X[:, :300]), adata.obs["fault"] == "none"
+    new, old = adata[~sound].copy(), adata[sound].copy()
+    dodpy.tl.dod(new, use_rep="X_rep", reference=form(old))
+    expected = dodpy.detect(new.obsm["X_rep"], reference=old.obsm["X_rep"], transform="none")
+    np.testing.assert_allclose(new.obs["dod_score"], expected.table["score"])
+    with pytest.raises(dodpy.InputError, match=r"In the reference: No obsm\['X_rep'\]"):
+        dodpy.tl.dod(new, use_rep="X_rep", reference=example())
+
+
+def test_pseudobulk_samples_keep_the_columns_that_are_constant_in_each(atlas):
+    atlas.obs["site"] = np.where(atlas.obs["donor"].isin(["d1", "d2"]), "north", "south")
+    matrix = as_matrix(atlas)
+    sheet = assign(matrix, "donor", None).sheet(matrix)
+    assert list(sheet) == ["donor", "condition", "site"]
+    assert sheet.query("site == 'north'").index.sort_values().tolist() == ["d1", "d2"]

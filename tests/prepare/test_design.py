@@ -6,6 +6,9 @@ import pandas as pd
 import pytest
 
 import dodpy
+from dodpy._prepare.design import as_design
+from dodpy._prepare.matrix import as_matrix
+from dodpy._prepare.reference import with_reference
 
 
 def cohort(labels, *, p=600, shift=2.0, seed=0):
@@ -154,3 +157,120 @@ def test_identical_replicates():
     with pytest.raises(ValueError, match="do not vary"):
         dodpy.detect(X.to_numpy()[[0, 0, 0, 5, 5, 5]], groups=list("aaabbb"))
     assert dodpy.detect(X.to_numpy()[[0] * 9 + [5]]).outliers == [9]
+
+
+def cautions(result):
+    return [note.code for note in result._notes if note.level == "caution"]
+
+
+def annotated(x, **columns):
+    return anndata.AnnData(x.rename(columns=str), obs=pd.DataFrame(columns, x.index))
+
+
+@pytest.mark.parametrize(
+    ("formula", "doubted"),
+    [
+        ("~ batch + condition", False),
+        ("~ 0 + dex + condition", False),
+        ("~ 0 + condition + batch", True),
+        ("~ condition + batch", True),
+        ("~ condition + age", True),
+        ("~ dex + age", True),
+        ("~ dex + line - 1", True),
+        ("~ line + dex", False),
+    ],
+)
+def test_a_swap_is_found_whatever_the_order_of_the_terms(formula, doubted):
+    labels, batch = np.repeat(["a", "b"], 10), np.tile(["u", "v"], 10)
+    x = cohort(labels, shift=0)
+    x.iloc[:10, :8] += 6
+    age = np.random.default_rng(0).uniform(20, 60, 20)
+    labels[[0, 10]] = "b", "a"
+    adata = annotated(x, condition=labels, dex=labels, batch=batch, line=batch, age=age)
+    result = dodpy.detect(adata, design=formula)
+    assert result.table["cause"][result.table["outlier"]].to_dict() == {
+        "s0": "label",
+        "s10": "label",
+    }
+    assert result.table.loc["s0", "resembles"] == "a"
+    assert ("design_order" in cautions(result)) == doubted
+
+
+def test_the_factors_are_the_terms_that_are_fitted():
+    columns = {"kind": [*"aaaaaabbbbbb"], "batch": [*"uv"] * 6, "lane": [*"12"] * 6}
+    adata = annotated(
+        cohort("a" * 12), **columns, age=range(12), sex=[0, 0, 1] * 4, site=[*"xyz"] * 4
+    )
+    design = as_design(as_matrix(adata), "kind", ["batch", "lane", "age", "sex"], check="site")
+    found = [(f.name, f.is_groups, f.is_covariate, len(f.others)) for f in design.factors()]
+    assert found == [
+        ("kind", True, False, 3),
+        ("batch", False, True, 3),
+        ("sex", False, True, 3),
+        ("site", False, False, 4),
+    ]
+
+
+@pytest.mark.parametrize("run", [["new", "old"], [1.0, 0.0]])
+def test_a_covariate_that_only_marks_the_reference_changes_nothing(run):
+    labels = [*"ab"] * 13
+    x = cohort(labels) + 10
+    options = {"groups": labels, "reference": x[6:]}
+    result = dodpy.detect(x[:6], covariates=np.repeat(run, [6, 20]), **options)
+    pd.testing.assert_frame_equal(result.table, dodpy.detect(x[:6], **options).table)
+    assert said(result, "left out as redundant: in the reference")
+
+
+@pytest.mark.parametrize("form", [list, pd.Categorical])
+@pytest.mark.parametrize(
+    ("numbers", "cell"),
+    [([7.1, 8, 8, 9, 9, 8, 7.1, 9, 8], "n/a"), ([7, 8, 9] * 3, "<7"), (range(31, 40), "unknown")],
+)
+def test_a_cell_of_text_among_numbers_is_named(numbers, cell, form):
+    adata = annotated(X, kind=LABELS, rin=form([*map(str, numbers), cell]))
+    expected = dodpy.detect(X, groups=LABELS, covariates={"rin": [*numbers, np.nan]})
+    with pytest.warns(
+        dodpy.DodpyWarning, match=f"rin holds numbers, except for {cell} for sample s9"
+    ):
+        result = dodpy.detect(adata, design="~ rin + kind")
+    pd.testing.assert_frame_equal(result.table, expected.table)
+
+
+def test_nor_does_it_turn_a_last_term_into_groups():
+    adata = annotated(X, kind=LABELS, age=[*map(str, range(31, 40)), "90+"])
+    with pytest.warns(dodpy.DodpyWarning, match="90[+] for sample s9"):
+        assert dodpy.detect(adata, design="~ kind + age").params["covariates"] == ["kind", "age"]
+
+
+@pytest.mark.parametrize("levels", [["1", "2", "3", "4", "4b"], ["0.1", "1", "5", "10", "none"]])
+def test_numbered_levels_with_one_word_among_them_stay_labels(levels):
+    assert said(dodpy.detect(X, groups=LABELS, covariates={"term": levels * 2}), "term (5 levels)")
+
+
+@pytest.mark.parametrize("odd", [[999], [-999], [999, 999]])
+def test_an_extreme_covariate_is_named(odd):
+    x, age = cohort("a" * 20), np.linspace(30, 60, 20)
+    assert not cautions(dodpy.detect(x, covariates=age))
+    assert not cautions(dodpy.detect(x, covariates=[0, 1, 10, 100] * 5))
+    age[: len(odd)] = odd
+    with pytest.warns(dodpy.DodpyWarning, match=f"is {odd[0]} for sample s0"):
+        assert "covariate_cell" in cautions(dodpy.detect(x, covariates=age))
+
+
+def test_the_sheet_has_every_column_but_dodpys_own():
+    adata = annotated(X, kind=LABELS, site=[*"xy"] * 4 + ["x", " "], lists=[[1]] * 10)
+    dodpy.tl.dod(adata, groupby="kind", key_added="qc")
+    design = as_design(as_matrix(adata), "kind", pd.Series(range(10), X.index, name="age")[::-1])
+    assert list(design.sheet) == ["kind", "site", "age"]
+    assert design.take(np.array([1, 9])).sheet.fillna("-").to_numpy().tolist() == [
+        ["a", "y", 1],
+        ["b", "-", 9],
+    ]
+
+
+def test_the_sheet_of_a_separate_reference_has_what_both_know():
+    new = annotated(X[:2], batch=pd.Categorical([1, 2]), age=[30, 40], only=0, Sex="f")
+    old = annotated(X[2:], batch=[*"12"] * 4, age=np.arange(8.0))
+    sheet = as_design(with_reference(as_matrix(new), as_matrix(old))).sheet
+    assert sheet.pop("Sex").fillna("-").tolist() == [*"ff--------"]
+    assert sheet.to_dict("list") == {"batch": [*"12"] * 5, "age": [30, 40, *range(8)]}
