@@ -1,7 +1,7 @@
 """What the columns of the sample sheet explain, and the cautions that follow. Nothing is fitted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,31 +12,19 @@ from .._notes import Note, caution, info
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
 from .._result.diagnostics import FACTOR_COLUMNS
-from .._result.verdicts import FLAGGED
+from .._result.verdicts import BY_LABEL, FLAGGED
 from .._spelling import option, phrase
 from .._utils.text import count, listing
 from .sheet import as_labels, names_a_batch, usable_columns
 from .variance import beyond, explained, mean_square, plain_split
 
-# A column or a split is strong if it explains this share of the variance within groups.
-STRONG = 0.1
+# A column that truly explains a tenth of the variance often seems to explain less.
+_STRONG_COLUMN, _STRONG_SPLIT = 0.05, 0.1
 _ALPHA = 0.05
 # A number is confounded if the groups explain this share of its variance.
 _CONFOUNDED = 0.9
 # Of more samples than this, a random choice is used, since permutations cost their square.
-_MOST = 250
-
-
-@dataclass(frozen=True)
-class Samples:
-    """The samples whose variance is shared out, and what is known of them."""
-
-    names: pd.Index
-    gram: np.ndarray
-    groups: np.ndarray
-    covariates: list[np.ndarray]
-    columns: dict[str, np.ndarray]
-    """The sheet's columns, the covariates among them: floats, or text."""
+_MOST_SAMPLES = 250
 
 
 def examine_sheet(
@@ -53,92 +41,95 @@ def examine_sheet(
         for name, column in design.covariates.items()
     }
     columns = usable_columns(design.sheet) | covariates
-    sheet = pd.DataFrame(columns, index=table.index)
-    verdicts = table["verdict"].to_numpy()
+    sheet, rng = pd.DataFrame(columns, index=table.index), np.random.default_rng(seed)
+    verdicts, causes = table["verdict"].to_numpy(), table["cause"].to_numpy()
     flagged, judged = np.isin(verdicts, FLAGGED), verdicts != "untested"
     shared, notes = shared_levels(columns, flagged, judged, design.groups)
     if "depth" in table:
-        columns["depth"] = np.log(np.maximum(table["depth"].to_numpy(float), 1))
+        columns.setdefault("depth", np.log(np.maximum(table["depth"].to_numpy(float), 1)))
 
-    # One outlier would swamp the variance, but a batch of them is just what is sought.
-    kept = ((verdicts != "outlier") | shared) & (design.unlabelled() == "")
-    place = ""
+    outlier = (verdicts == "outlier") & ~shared
+    usable = (design.unlabelled() == "") & ~(outlier & np.isin(causes, BY_LABEL))
+    place = max(matrix.strata, key=lambda name: usable[matrix.strata[name]].sum(), default="")
     if matrix.strata:
-        place = max(matrix.strata, key=lambda name: kept[matrix.strata[name]].sum())
-        kept &= np.isin(np.arange(len(kept)), matrix.strata[place])
-    chosen = np.sort(np.random.default_rng(seed).permutation(np.flatnonzero(kept[rows]))[:_MOST])
-    if len(chosen) < 3:
+        usable &= np.isin(np.arange(len(usable)), matrix.strata[place])
+    chosen = np.sort(rng.permutation(np.flatnonzero(usable[rows]))[:_MOST_SAMPLES])
+    sound = chosen[~outlier[rows[chosen]]]
+    if len(sound) < 3:
         return sheet, pd.DataFrame(), notes
-    rows = rows[chosen]
-    # New samples are judged for how they differ from a reference, so that is no hidden batch.
-    fitted = [matrix.trusted, *covariates.values()]
-    samples = Samples(
-        matrix.samples[rows],
-        gram[np.ix_(chosen, chosen)],
-        design.groups[rows],
-        [values[rows] for values in fitted],
-        {name: values[rows] for name, values in columns.items()},
+
+    def model(some: np.ndarray, added: list[str]) -> tuple[np.ndarray, np.ndarray]:
+        # New samples are judged for how they differ from a reference, so that is no hidden batch.
+        terms = [design.groups, matrix.trusted, *(columns[n] for n in (*covariates, *added))]
+        regressors = np.hstack([_regressors(values[rows[some]]) for values in terms])
+        return gram[np.ix_(some, some)], column_basis(regressors)
+
+    known = {name: values[rows[sound]] for name, values in columns.items()}
+    factors, strong = _measure(*model(sound, []), design.groups[rows[sound]], known, rng)
+    factors["confounded"] = confounded = factors["confounded"].to_numpy(bool) & ~factors.index.isin(
+        design.crossed.columns
     )
-    factors, cautions = measure_factors(samples, [*map(str, design.crossed.columns)], seed)
+    batches = [name for name in factors.index[confounded] if _is_batch(name, known[name])]
+    # One outlier can hide a split, but several can be one side of it.
+    for some in [chosen, sound][len(sound) == len(chosen) :]:
+        if len(split := rows[some[plain_split(*model(some, [*strong]), _STRONG_SPLIT, rng)]]):
+            break
+    grouped = bool(design.labels)
+    cautions = [
+        *_on_strong(strong, grouped),
+        *_on_confounded(batches),
+        *_on_split(matrix.samples[split], grouped),
+    ]
     if place:
         cautions = [replace(note, text=f"In {place}: {note.text}") for note in cautions]
     return sheet, factors, cautions + notes
 
 
-def measure_factors(
-    samples: Samples, group_names: list[str], seed: int
-) -> tuple[pd.DataFrame, list[Note]]:
-    """The table of `Result.factors`, and the cautions on batches that the design lacks."""
-    rng, gram = np.random.default_rng(seed), samples.gram
-    terms = {name: _regressors(values) for name, values in samples.columns.items()}
-    groups = column_basis(_regressors(samples.groups))
-    design = column_basis(np.hstack([groups, *map(_regressors, samples.covariates)]))
+def _measure(
+    gram: np.ndarray,
+    design: np.ndarray,
+    codes: np.ndarray,
+    columns: Mapping[str, np.ndarray],
+    rng: np.random.Generator,
+) -> tuple[pd.DataFrame, dict[str, float]]:
+    """Return the table of factors, and the shares of the strong ones that the `design` lacks."""
+    terms = {name: _regressors(values) for name, values in columns.items()}
+    groups = column_basis(_regressors(codes))
     within = mean_square(gram, groups)
 
     def test(basis: np.ndarray, added: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Share of the variance within groups, p-value and corrected p-value of each term."""
+        """Each term's share of the variance within groups, p-value and corrected p-value."""
         free, left = len(gram) - basis.shape[1], mean_square(gram, basis)
         added = {name: term for name, term in added.items() if 0 < term.shape[1] < free}
         if not added or left <= 1e-12 * np.abs(gram).max():
             return {}
-        values = explained(gram, basis, list(added.values()), rng).T * [left / within, 1, 1]
-        return dict(zip(added, values, strict=True))
+        # Depth cannot be given as a covariate, so it gets no caution and takes no error rate.
+        family = np.array([name != "depth" for name in added])
+        values = explained(gram, basis, list(added.values()), family, rng)
+        return dict(zip(added, values.T * [left / within, 1, 1], strict=True))
 
     in_groups = {name: beyond(groups, term) for name, term in terms.items()}
     lacking = {name: beyond(design, term) for name, term in terms.items()}
-    fitted = [name for name in terms if not lacking[name].size]
-    outside = test(design, lacking)
-    found = test(groups, {name: in_groups[name] for name in fitted}) | outside
-    rows = {
-        name: (
+    fitted = {name: in_groups[name] for name in terms if not lacking[name].size}
+    found = test(groups, fitted) | test(design, lacking)
+    names = sorted(terms, key=lambda name: -found[name][0] if name in found else 1)
+    rows = [
+        (
             *found.get(name, (np.nan, np.nan))[:2],
             name in fitted,
-            name not in group_names and _confounded(values, groups, in_groups[name].shape[1]),
-            len(set(values) - {""}) if values.dtype == object else 0,
+            _confounded(columns[name], groups, in_groups[name].shape[1]),
+            len(set(columns[name]) - {""}) if columns[name].dtype == object else 0,
         )
-        for name, values in samples.columns.items()
-    }
-    rows = dict(sorted(rows.items(), key=lambda row: -np.nan_to_num(row[1][0], nan=-1)))
-    table = pd.DataFrame(rows.values(), pd.Index(rows, name="factor"), FACTOR_COLUMNS)
-
+        for name in names
+    ]
     strong = {
-        name: outside[name][0]
-        for name in rows
-        if name in outside and outside[name][0] >= STRONG and outside[name][2] <= _ALPHA
+        name: found[name][0]
+        for name in names
+        if name in found.keys() - fitted.keys()
+        and found[name][0] >= _STRONG_COLUMN
+        and found[name][2] <= _ALPHA
     }
-    batches = [
-        name
-        for name, (*_, confounded, levels) in rows.items()
-        if confounded and (names_a_batch(name) or (levels and _all_batches(samples.columns[name])))
-    ]
-    split = plain_split(gram, np.hstack([design, *(lacking[n] for n in strong)]), STRONG, rng)
-    grouped = groups.shape[1] > 1
-    notes = [
-        *_on_strong(strong, grouped),
-        *_on_confounded(batches),
-        *_on_split(samples.names, split, grouped),
-    ]
-    return table, notes
+    return pd.DataFrame(rows, pd.Index(names, name="factor"), FACTOR_COLUMNS), strong
 
 
 def _regressors(values: np.ndarray) -> np.ndarray:
@@ -159,8 +150,9 @@ def _confounded(values: np.ndarray, groups: np.ndarray, rank_within: int) -> boo
     return bool(((groups.T @ centred) ** 2).sum() > _CONFOUNDED * (centred**2).sum())
 
 
-def _all_batches(labels: np.ndarray) -> bool:
-    return all(map(names_a_batch, set(labels)))
+def _is_batch(name: str, values: np.ndarray) -> bool:
+    """Only its words tell a confounded batch from a second description of the groups."""
+    return names_a_batch(name) or all(names_a_batch(str(value)) for value in set(values))
 
 
 def _on_strong(shares: dict[str, float], grouped: bool) -> list[Note]:
@@ -174,11 +166,6 @@ def _on_strong(shares: dict[str, float], grouped: bool) -> list[Note]:
         f"The column {name} explains {share:.0%} of the variance{within}, but the design lacks "
         f"it. Give it {how} for a sharper test, and allow for it in your own analysis too."
     )
-    if name == "depth":
-        text = (
-            f"Depth explains {share:.0%} of the variance{within}, even after normalisation. Check "
-            "whether the shallow libraries were prepared together, or from poorer RNA."
-        )
     if others:
         also = listing(f"{name} ({share:.0%})" for name, share in others)
         text += f" Also strong, perhaps for the same reason: {also}."
@@ -194,12 +181,12 @@ def _on_confounded(batches: list[str]) -> list[Note]:
     return [caution("confounded_batch", text)] * bool(batches)
 
 
-def _on_split(names: pd.Index, split: np.ndarray, grouped: bool) -> list[Note]:
+def _on_split(split: pd.Index, grouped: bool) -> list[Note]:
     how = phrase("as groups", shell="with --samples and --group")
     how = f"with {option('covariates')}" if grouped else how
     text = (
         f"{'Within the groups, the' if grouped else 'The'} samples split plainly into two "
-        f"clusters that no known column explains: {len(split)} samples ({listing(names[split])}) "
+        f"clusters that no known column explains: {len(split)} samples ({listing(split)}) "
         "lie apart from the others. Look in your records for a batch or a condition that they "
         f"share, and give it {how}."
     )

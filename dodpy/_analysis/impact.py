@@ -15,6 +15,7 @@ from .._prepare.matrix import Matrix
 from .._prepare.metrics import qc_metrics
 from .._prepare.stream import by_columns, load_rows, map_chunks
 from .._prepare.transforms import fit_transform
+from .._result.verdicts import BY_LABEL
 from .._utils.parallel import Workers, single_threaded_blas
 from .._utils.text import count, listing
 from .moderated import GeneFits, changed_genes, fit_genes
@@ -22,8 +23,6 @@ from .variance import beyond
 
 # With more groups than this, each is compared with the mean of the others, and not in pairs.
 _MOST_IN_PAIRS = 6
-# These outliers were picked for resembling another group.
-_BY_LABEL = ("label", "mixture")
 _PURPOSE = (
     "This is a check of sensitivity, and no substitute for your own analysis: it counts the genes "
     "that differ at a false discovery rate of 5%, by a moderated t-test with a mean-variance trend."
@@ -60,7 +59,7 @@ def _impact(
     matrix: Matrix, design: Design, transform: str, table: pd.DataFrame, workers: Workers
 ) -> pd.DataFrame:
     outlier = table["outlier"].to_numpy()
-    by_label = outlier & table["cause"].isin(_BY_LABEL).to_numpy()
+    by_label = outlier & table["cause"].isin(BY_LABEL).to_numpy()
     left_out, usable = outlier & ~by_label, design.unlabelled() == ""
     if matrix.cells is not None:
         usable &= ~matrix.cells.too_few

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .._core.residuals import column_basis, residual_gram
+from .._core.residuals import residual_gram
 from .._core.structure import principal_components
 
 # Each permutation reads the whole Gram matrix, so more samples get fewer permutations.
 _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS, _ENTRIES_READ = 199, 999, 250_000
 # A split is plain if it explains this much of an axis. Halving a uniform spread explains 0.75.
 _PLAIN = 0.85
-_AXES, _NORMAL_DRAWS = 3, 999
+_AXES, _FEWEST_APART, _NORMAL_DRAWS = 3, 3, 999
 
 
 def beyond(basis: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -25,9 +25,13 @@ def mean_square(gram: np.ndarray, basis: np.ndarray) -> float:
 
 
 def explained(
-    gram: np.ndarray, basis: np.ndarray, terms: list[np.ndarray], rng: np.random.Generator
+    gram: np.ndarray,
+    basis: np.ndarray,
+    terms: list[np.ndarray],
+    family: np.ndarray,
+    rng: np.random.Generator,
 ) -> np.ndarray:
-    """Each term's adjusted R² beyond `basis`, its p-value, and that corrected for all the terms.
+    """Each term's adjusted R² beyond `basis`, its p-value, and that corrected within the `family`.
 
     The terms are orthonormal and orthogonal to `basis`. This is PERMANOVA's pseudo-F test, with
     the residuals permuted (Freedman and Lane), and the correction is Westfall and Young's maxT.
@@ -47,20 +51,20 @@ def explained(
     shares = 1 - (1 - sums[:, 1:] / sums[:, :1]) * free / (free - ranks)
     scores = (shares - shares.mean(axis=0)) / np.maximum(shares.std(axis=0), 1e-6)
     observed = scores[0] - 1e-6  # a tie counts against the term
-    pvalues = [(null >= observed).mean(axis=0) for null in (scores, scores.max(axis=1)[:, None])]
-    return np.vstack([np.maximum(shares[0], 0), *pvalues])
+    largest = scores[:, family].max(axis=1, keepdims=True, initial=-np.inf)
+    plain, corrected = ((null >= observed).mean(axis=0) for null in (scores, largest))
+    return np.vstack([np.maximum(shares[0], 0), plain, np.where(family, corrected, 1)])
 
 
 def plain_split(
-    gram: np.ndarray, design: np.ndarray, least_share: float, rng: np.random.Generator
+    gram: np.ndarray, basis: np.ndarray, least_share: float, rng: np.random.Generator
 ) -> np.ndarray:
     """The smaller side of a plain split of the residuals along a leading axis, or no rows.
 
     The split must be sharper than any of those of normal values, which few samples also show.
     """
-    basis = column_basis(design)
     free = len(gram) - basis.shape[1]
-    if free > _AXES:
+    if free > _AXES and len(gram) >= 2 * _FEWEST_APART:
         axes, shares = principal_components(residual_gram(gram, basis), _AXES)
         # Even in pure noise, an axis has the share of one degree of freedom.
         for axis in axes.T[(shares * free - 1) / (free - 1) >= least_share]:
@@ -75,10 +79,10 @@ def plain_split(
 
 
 def _best_cuts(residuals: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each row, the greatest R² of a cut with two samples on each side, and those below it."""
+    """For each row, the greatest R² of a cut in two, and how many samples lie below that cut."""
     order = np.argsort(residuals, axis=1)
     sums = np.take_along_axis(residuals, order, 1).cumsum(axis=1)
     fitted = basis[order].cumsum(axis=1)
     lengths = np.arange(1, len(basis) + 1) - np.einsum("ijk,ijk->ij", fitted, fitted)
-    fits = (sums**2 / np.maximum(lengths, 1e-9))[:, 1:-2]
-    return fits.max(axis=1) / (residuals**2).sum(axis=1), fits.argmax(axis=1) + 2
+    fits = (sums**2 / np.maximum(lengths, 1e-9))[:, _FEWEST_APART - 1 : -_FEWEST_APART]
+    return fits.max(axis=1) / (residuals**2).sum(axis=1), fits.argmax(axis=1) + _FEWEST_APART

@@ -7,6 +7,8 @@ FLAGGED = ("outlier", "suspect")
 VERDICTS = (*FLAGGED, "untested", "ok")
 """Worst first."""
 CAUSES = ("label", "mixture", "genes", "distance", "duplicate", "depth", "missing")
+BY_LABEL = ("label", "mixture")
+"""The causes for which a sample is picked because it resembles another group."""
 
 
 def by_concern(table: pd.DataFrame) -> np.ndarray:

@@ -72,7 +72,21 @@ draw_changes <- function(values, samples) {
   )
 }
 
+# The numbers of genes that limma-trend calls with all samples, without some, and both ways.
+impact <- function(values, samples) {
+  terms <- lapply(samples[c("group", grep("^term", names(samples), value = TRUE))], factor)
+  design <- stats::model.matrix(~ ., terms)
+  called <- function(kept) {
+    fit <- eBayes(lmFit(values[, kept], design[kept, ]), trend = TRUE)
+    which(stats::p.adjust(fit$p.value[, 2], "BH") <= 0.05)
+  }
+  all <- called(TRUE)
+  fewer <- called(samples$left_out == 0)
+  cbind(all_samples = length(all), without_outliers = length(fewer), in_both = sum(all %in% fewer))
+}
+
 tasks <- list(
+  impact = impact,
   study = study_weights,
   draw = draw_changes,
   truth = function(values, samples) cbind(change = changes(values, samples$group))
