@@ -1,15 +1,11 @@
 """Whether the outliers matter: the genes that differ between groups, with and without them."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from .._notes import InputError
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
 from .._prepare.metrics import qc_metrics
@@ -29,35 +25,11 @@ _PURPOSE = (
 )
 
 
-def impact_later(
-    matrix: Matrix, design: Design, transform: str, table: pd.DataFrame, workers: Workers
-) -> Callable[[], pd.DataFrame]:
-    """The pass that makes the table of `Result.impact`. It refuses a matrix that has changed."""
-    fingerprint = _fingerprint(matrix.values)
-
-    def impact() -> pd.DataFrame:
-        if _fingerprint(matrix.values) != fingerprint:
-            raise InputError(
-                "The matrix has changed since detect read it, so the groups cannot be compared. "
-                "Run detect again, and call impact() before you change the data in place."
-            )
-        with single_threaded_blas():
-            return _impact(matrix, design, transform, table, workers)
-
-    return impact
-
-
-def _fingerprint(values: Any) -> bytes:
-    """A few thousand values, which show a normalisation or a log taken in place."""
-    values = getattr(values, "data", None) if sparse.issparse(values) else values
-    if not isinstance(values, np.ndarray):
-        return b""
-    return values.flat[:: values.size // 2003 + 1].tobytes()
-
-
-def _impact(
+@single_threaded_blas()
+def impact(
     matrix: Matrix, design: Design, transform: str, table: pd.DataFrame, workers: Workers
 ) -> pd.DataFrame:
+    """The table of `Result.impact`. `table` holds the verdicts of the reported samples."""
     outlier = table["outlier"].to_numpy()
     by_label = outlier & table["cause"].isin(BY_LABEL).to_numpy()
     left_out, usable = outlier & ~by_label, design.unlabelled() == ""
@@ -85,8 +57,8 @@ def _impact(
             found[f"{place}: {name}" if place else name] = (*numbers, names)
         unfitted.update(confounded)
     titles = ["all_samples", "without_outliers", "in_both", "left_out"]
-    impact = pd.DataFrame(found.values(), pd.Index(found, name="comparison"), titles)
-    return impact.assign(note=_note(table, left_out, by_label, sorted(unfitted)))
+    compared = pd.DataFrame(found.values(), pd.Index(found, name="comparison"), titles)
+    return compared.assign(note=_note(table, left_out, by_label, sorted(unfitted)))
 
 
 def _model(design: Design) -> tuple[np.ndarray, dict[str, np.ndarray], list[str]]:

@@ -1,5 +1,6 @@
 """The arrays behind the plots."""
 
+import warnings
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
@@ -9,9 +10,12 @@ from .._core.residuals import column_basis, residual_gram
 from .._core.statistic import score_gram
 from .._core.structure import principal_components
 from .._prepare.cohort import Cohort
+from .._prepare.counts import Counts
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
-from .._result.diagnostics import Diagnostics, Drivers, Markers
+from .._prepare.stream import probe
+from .._prepare.transforms import Log, Transform
+from .._result.diagnostics import Diagnostics, Distributions, Drivers, Markers
 from .._result.verdicts import CAUSES
 from .parts import Part
 from .table import collect
@@ -19,6 +23,7 @@ from .verdicts import Verdicts
 
 # A plot shows no more than this, and a stored result stays small.
 MOST_IN_PCA, _MOST_IN_HEATMAP, _MOST_IN_NULL, _MOST_CONTRASTS = 1000, 300, 1000, 30
+_MOST_GENES, _MOST_VALUES = 20_000, 2_000_000
 
 
 def gather(
@@ -111,6 +116,43 @@ def draw_cohort(
         delta_rows=rows[shown][own],
         reference_pca=pca[n:],
     )
+
+
+def distributions(
+    matrix: Matrix,
+    transform: Transform | None,
+    tested: np.ndarray,
+    correlated: np.ndarray,
+    flagged: np.ndarray,
+) -> Distributions:
+    """Summarise evenly spaced genes. `transform` was fitted to the `tested` rows."""
+    rows = np.union1d(tested, thin(flagged[: matrix.n_reported], MOST_IN_PCA))
+    most_genes = min(_MOST_GENES, _MOST_VALUES // len(rows))
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        # A failed sample may have no value at all.
+        warnings.simplefilter("ignore", RuntimeWarning)
+        raw = probe(matrix.take(rows), len(rows), most_genes)
+        values = raw[np.isin(rows, tested)]
+        if transform is not None:
+            values = transform.apply(values[:, transform.keeps(values)])
+        if isinstance(transform, Counts | Log):
+            raw = np.log2(
+                raw[:, 2 * (raw > 0).sum(axis=0) >= len(raw)] + getattr(transform, "offset", 1)
+            )
+        quantiles = np.full((len(flagged), 5), np.nan)
+        if raw.size:
+            quantiles[rows] = np.nanpercentile(raw, [5, 25, 50, 75, 95], axis=1).T
+        correlations = _pearson(values[np.searchsorted(tested, correlated)])
+    return Distributions(correlations.astype(np.float32), quantiles[: matrix.n_reported])
+
+
+def _pearson(values: np.ndarray) -> np.ndarray:
+    """The correlation of each pair of rows, over the columns that both have."""
+    seen = np.isfinite(values).astype(float)
+    values = np.nan_to_num(values - np.nanmean(values, axis=1, keepdims=True))
+    sums, numbers = values @ seen.T, seen @ seen.T
+    squares = values**2 @ seen.T - sums**2 / numbers
+    return (values @ values.T - sums * sums.T / numbers) / np.sqrt(squares * squares.T)
 
 
 def thin(flagged: np.ndarray, most: int) -> np.ndarray:

@@ -20,13 +20,16 @@ from .._result.verdicts import FLAGGED
 from .._utils.parallel import Workers, single_threaded_blas
 from . import caveats
 from .drivers import find_drivers, stack
-from .overview import MOST_IN_PCA, draw_cohort, gather, thin
+from .factors import examine_sheet
+from .impact import impact
+from .later import held
+from .overview import MOST_IN_PCA, distributions, draw_cohort, gather, thin
 from .parts import Part, Run, check_cell_types, check_parts
 from .settings import MOST_TOGETHER, Settings
 from .table import findings_table, sample_table
 from .verdicts import Family, Verdicts, decide
 
-# Up to this many entries, driving genes are found at once and the Result holds no data.
+# Up to this size, driving genes are found at once and the Result holds a copy of the data.
 _EAGER_ENTRIES = 1_000_000
 _NULL_QUANTILES = (np.arange(1000) + 0.5) / 1000
 
@@ -43,13 +46,13 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
         across = check_cell_types(run) if len(matrix.strata) > 1 and tested else []
         judged, family, decided = _decide(run, parts, across, rotations)
         table = sample_table(matrix, design, parts, judged, decided)
-        diagnostics, on_clusters = _diagnose(run, tested, across, family, decided, table)
+        diagnostics, on_sheet = _diagnose(run, tested, across, family, decided, table)
     if matrix.reported is not None:
         table = table.iloc[: len(matrix.reported)].set_axis(matrix.reported.rename("sample"))
     diagnostics.findings = findings_table(matrix, table.index, decided)
     if settings.method.stepwise:
         diagnostics.measures["score"] = np.where(judged, decided.measured, np.nan)[: len(table)]
-    if len(matrix.samples) * len(matrix.genes) <= _EAGER_ENTRIES:
+    if _is_small(matrix):
         diagnostics.drivers()
     notes = [
         *matrix.notes,
@@ -59,7 +62,7 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
         *caveats.on_parts(matrix, settings, len(tested), len(parts)),
         *(caveats.for_example(tested[0].name, tested[0].preparation) if tested else []),
         *caveats.by_place({part.name: part.caveats for part in parts}),
-        *on_clusters,
+        *on_sheet,
         *caveats.on_method(settings, rotations, design),
         *caveats.on_samples(table, matrix.reference),
     ]
@@ -127,7 +130,7 @@ def _diagnose(
     decided: Verdicts,
     table: pd.DataFrame,
 ) -> tuple[Diagnostics, list[Note]]:
-    """What the plots need, and a note if the samples form clusters that were not given."""
+    """What the plots and explanations need, and the notes on the sample sheet."""
     matrix, design = run.matrix, run.design
     flagged, outlier = table["verdict"].isin(FLAGGED).to_numpy(), table["outlier"].to_numpy()
     outcome = tested[0].outcome if tested else None
@@ -159,9 +162,22 @@ def _diagnose(
         statistic,
         outcome.delta if outcome else None,
     )
-    if design.labels or matrix.strata:
-        return diagnostics, []
-    return diagnostics, caveats.on_clusters(cohort, (outlier | ~matrix.trusted)[rows])
+    sheet, diagnostics.factors, notes = examine_sheet(
+        matrix, design, table, rows, cohort.model.gram, run.settings.seed
+    )
+    diagnostics.sheet = sheet.iloc[: matrix.n_reported]
+    # These two hold no cohort, and a copy of a small matrix, which the user may go on to change.
+    later, transform = held(matrix, copy=_is_small(matrix)), cohort.preprocessor.transform
+    shown, verdicts = diagnostics.delta_rows, table.iloc[: matrix.n_reported]
+    name, workers = run.preprocessing.transform, run.workers
+    diagnostics.distributions = lambda: distributions(later(), transform, rows, shown, flagged)
+    if len(design.labels) > 1:
+        diagnostics.comparisons = lambda: impact(later(), design, name, verdicts, workers)
+    return diagnostics, notes
+
+
+def _is_small(matrix: Matrix) -> bool:
+    return len(matrix.samples) * len(matrix.genes) <= _EAGER_ENTRIES
 
 
 def _drivers(run: Run, parts: list[Part], decided: Verdicts, out: np.ndarray) -> Drivers:

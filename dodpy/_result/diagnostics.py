@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .._notes import InputError
 
+T = TypeVar("T")
 FACTOR_COLUMNS = ("share", "pvalue", "in_design", "confounded", "levels")
 
 
@@ -54,6 +56,16 @@ class Markers:
     """The rows whose finding this shows."""
 
 
+@dataclass(frozen=True)
+class Distributions:
+    """The ordinary summaries that quality reports show."""
+
+    correlations: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    """Pearson correlations of the transformed values, among the samples `delta_rows`."""
+    quantiles: np.ndarray = field(default_factory=lambda: np.empty((0, 5)))
+    """Samples x 5: the 5, 25, 50, 75 and 95% points of the logged but unnormalised values."""
+
+
 @dataclass
 class Diagnostics:
     """Arrays that follow the samples in input order."""
@@ -81,13 +93,12 @@ class Diagnostics:
     markers: list[Markers] = field(default_factory=list)
     sheet: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The usable columns of the sample sheet: floats, or text that is empty where unknown."""
-    correlations: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
-    """Pearson correlations among the samples `delta_rows`."""
-    quantiles: np.ndarray = field(default_factory=lambda: np.empty((0, 5)))
-    """Samples x 5: the 5, 25, 50, 75 and 95% points of the logged but unnormalised values."""
     factors: pd.DataFrame = field(default_factory=pd.DataFrame)
+    distributions: Distributions | Callable[[], Distributions] = field(
+        default_factory=Distributions
+    )
     comparisons: pd.DataFrame | Callable[[], pd.DataFrame] = field(default_factory=pd.DataFrame)
-    """The table of `Result.impact`, or the pass that makes it when it is first wanted."""
+    """The table of `Result.impact`. This and the last are at first the passes that make them."""
 
     def drivers(self) -> Drivers:
         """The drivers, whose positions refer to `genes`."""
@@ -100,16 +111,25 @@ class Diagnostics:
             self.source = Drivers(positions.astype(np.int32), found.differences, found.shares)
         return self.source
 
-    def impact(self, *, strict: bool = False) -> pd.DataFrame:
-        """The comparisons between groups. Empty if there are none, or the matrix is out of reach.
+    @property
+    def correlations(self) -> np.ndarray:
+        return self._made("distributions", Distributions()).correlations
 
-        With `strict`, a matrix that has changed or was closed is an error.
-        """
-        if not isinstance(self.comparisons, pd.DataFrame):
+    @property
+    def quantiles(self) -> np.ndarray:
+        return self._made("distributions", Distributions()).quantiles
+
+    def impact(self, *, strict: bool = False) -> pd.DataFrame:
+        """The comparisons between groups. With `strict`, a matrix out of reach is an error."""
+        return self._made("comparisons", pd.DataFrame(), strict)
+
+    def _made(self, name: str, empty: T, strict: bool = False) -> T:
+        """Run a field's pass once. If the matrix has changed or was closed, return `empty`."""
+        if callable(make := getattr(self, name)):
             try:
-                self.comparisons = self.comparisons()
+                setattr(self, name, make())
             except InputError:
                 if strict:
                     raise
-                return pd.DataFrame()
-        return self.comparisons
+                return empty
+        return getattr(self, name)

@@ -179,11 +179,11 @@ class Result:
             table.insert(0, "gene_name", diagnostics.symbols[genes])
         return table
 
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """Write a report as one HTML file that needs no network."""
+    def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+        """Write a report as one HTML file that needs no network, under a `title` if given."""
         from .._report import write_report
 
-        write_report(self, path)
+        write_report(self, path, title=title)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(upgraded(state))

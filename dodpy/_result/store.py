@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._notes import InputError, Note
 from .._utils.text import listing
-from .diagnostics import Contrast, Diagnostics, Drivers, Markers
+from .diagnostics import Contrast, Diagnostics, Distributions, Drivers, Markers
 from .result import Result
 
 FORMAT_VERSION = 3
@@ -25,16 +25,15 @@ _OPTIONAL = (
     "n_reference",
     "suspect_threshold",
 )
-_PICTURES = ("pca", "pca_shares", "delta", "delta_rows", "null")
-# Earlier formats lack these.
-_LATER_PICTURES = ("reference_pca", "correlations", "quantiles")
+_PICTURES = ("pca", "pca_shares", "delta", "delta_rows", "null", "reference_pca")
+_DISTRIBUTIONS = ("correlations", "quantiles")
 
 
 def pack(result: Result, *, impact: bool = False) -> dict[str, Any]:
     """The stored form, which .h5ad and zarr can hold. The `impact` may cost a pass to make."""
     diagnostics = result._diagnostics
     drivers = diagnostics.drivers()
-    arrays = {name: getattr(diagnostics, name) for name in _PICTURES + _LATER_PICTURES}
+    arrays = {name: getattr(diagnostics, name) for name in _PICTURES + _DISTRIBUTIONS}
     arrays |= {f"driver_{name}": values for name, values in vars(drivers).items()}
     arrays["genes"] = _texts(diagnostics.genes)
     arrays["samples"] = _texts(result._table.index)
@@ -78,13 +77,14 @@ def unpack(stored: Mapping[str, Any]) -> Result:
     arrays = {name: np.asarray(values) for name, values in stored["evidence"].items()}
     drivers = Drivers(*(arrays[f"driver_{name}"] for name in ("genes", "differences", "shares")))
     table = _in_input_order(stored["table"], arrays)
-    pictures: dict[str, Any] = {k: arrays[k] for k in _PICTURES + _LATER_PICTURES if k in arrays}
+    pictures: dict[str, Any] = {k: arrays[k] for k in _PICTURES if k in arrays}
     sheet = {column["name"]: column["values"] for column in _listed(stored, "sheet")}
     diagnostics = Diagnostics(
         **pictures,
         genes=arrays["genes"],
         symbols=arrays.get("symbols"),
         source=drivers,
+        distributions=Distributions(*(arrays[name] for name in _DISTRIBUTIONS if name in arrays)),
         measures={name: np.asarray(v) for name, v in stored.get("measures", {}).items()},
         contrasts=[Contrast(**fields) for fields in _listed(stored, "contrasts")],
         markers=[Markers(**fields) for fields in _listed(stored, "markers")],

@@ -9,6 +9,11 @@ VERDICTS = (*FLAGGED, "untested", "ok")
 CAUSES = ("label", "mixture", "genes", "distance", "duplicate", "depth", "missing")
 BY_LABEL = ("label", "mixture")
 """The causes for which a sample is picked because it resembles another group."""
+MEASURED = (
+    "At alpha 0.05, about one in ten of them has an outlier that its authors did not name, and "
+    "about one small experiment in three has a suspect."
+)
+"""What `dodpy bench studies` finds, in the words that notes and reports use."""
 
 
 def by_concern(table: pd.DataFrame) -> np.ndarray:

@@ -1,74 +1,69 @@
 """The help with decisions: what the sheet's cautions find and cost, and `impact` against limma."""
 
-import cProfile
-import pstats
 import time
+import timeit
 import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from .._analysis import run as analysis
 from .._analysis.factors import examine_sheet
 from .._detect import detect
 from .._result import Result
 from .experiments import Experiment, study_folders, whole_study
-from .timing import as_table
+from .timing import Row, as_table
 from .weights import _in_r
 
-_RECORDED = ("batch", "donor")
+_RECORDED = ["batch", "donor"]
 _CAUTIONS = ("strong_factor", "confounded_batch")
 
 
 def run(*, quick: bool, data: str) -> list[pd.DataFrame]:
-    rng, factors, shuffled, costs, logged = np.random.default_rng(0), [], [], [], []
+    rng, recorded, shuffled, costs, two_groups = np.random.default_rng(0), [], [], [], []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for folder in study_folders(data)[:: 10 if quick else 1]:
             study, sheet = whole_study(folder)
             sheet = sheet.set_index("sample").drop(columns=["bad", "fault"])
-            result, cost = _profiled(study.values, sheet)
-            factors += _recorded(study.study, result)
+            result, arguments, cost = _detect(AnnData(study.values, obs=sheet))
+            recorded += _recorded(study.study, result)
             costs.append(cost)
-            if len(others := sheet.columns.drop("group")):
-                shuffled.append(_false_cautions(study, sheet, others, 2 if quick else 20, rng))
-            logged += [study] * (len(set(study.groups)) == 2)
-        named = pd.DataFrame(factors, columns=["study", "column", "share", "pvalue", "named"])
-        impacts = _against_limma(logged)
+            if sheet.shape[1] > 1:
+                shuffled.append(_false_cautions(arguments, 10 if quick else 200, rng))
+            two_groups += [study] * (len(set(study.groups)) == 2)
+        impacts = _against_limma(two_groups)
+    named = pd.DataFrame(recorded, columns=["study", "column", "share", "pvalue", "named"])
     strong = named[named["share"] >= 0.1].groupby("study")["named"].all()
-    rows = [
+    rows: list[Row] = [
+        (f"a strong batch or donor is named, in {len(strong)} studies", strong.mean(), ">= 0.9"),
         (
-            f"a batch or donor of a tenth is named, in {len(strong)} studies",
-            strong.mean(),
-            ">= 0.9",
-        ),
-        (
-            f"shuffled columns get a caution, in {len(shuffled)} studies",
-            np.mean(shuffled),
+            f"shuffled columns get a caution, in {len(shuffled)}",
+            np.mean(shuffled).item(),
             "<= 0.05",
         ),
-        ("time that the cautions add to detect, median", np.median(costs), "<= 0.1"),
-        ("the same, at most", max(costs), ""),
+        ("time that the cautions add to detect: median", np.median(costs).item(), "<= 0.1"),
+        ("time that the cautions add to detect: most", max(costs), ""),
         ("greatest relative difference from limma", impacts["difference"].max(), "<= 0.1"),
     ]
     return [named, impacts, as_table(rows)]
 
 
-def _detect(values: np.ndarray, sheet: pd.DataFrame) -> Result:
-    return detect(AnnData(values, obs=sheet), groups="group")
+def _detect(adata: AnnData) -> tuple[Result, tuple[Any, ...], float]:
+    """The result with groups alone, what `examine_sheet` was given, and its time over the rest."""
 
+    def cpu_time(func: Callable[[], object]) -> float:
+        return min(timeit.repeat(func, timer=time.process_time, repeat=3, number=1))
 
-def _profiled(values: np.ndarray, sheet: pd.DataFrame) -> tuple[Result, float]:
-    """A result, and the least ratio in three runs of the time on the sheet to all other time."""
-    ratios = []
-    for _ in range(3):
-        profile = cProfile.Profile(time.process_time, subcalls=False, builtins=False)
-        result = profile.runcall(_detect, values, sheet)
-        times = pstats.Stats(profile).get_stats_profile().func_profiles
-        own = times[examine_sheet.__name__].cumtime
-        ratios.append(own / (times[detect.__name__].cumtime - own))
-    return result, min(ratios)
+    with mock.patch.object(analysis, "examine_sheet", wraps=examine_sheet) as spy:
+        result = detect(adata, groups="group")
+    own = cpu_time(lambda: examine_sheet(*spy.call_args.args))
+    return result, spy.call_args.args, own / (cpu_time(lambda: detect(adata, groups="group")) - own)
 
 
 def _recorded(study: str, result: Result) -> list[tuple[Any, ...]]:
@@ -80,14 +75,15 @@ def _recorded(study: str, result: Result) -> list[tuple[Any, ...]]:
     ]
 
 
-def _false_cautions(
-    study: Experiment, sheet: pd.DataFrame, names: pd.Index, runs: int, rng: np.random.Generator
-) -> float:
-    """How often the recorded columns get a caution once each has been shuffled."""
+def _false_cautions(arguments: tuple[Any, ...], runs: int, rng: np.random.Generator) -> float:
+    """How often the sheet's columns get a caution once each but the groups has been shuffled."""
+    matrix, design, *others = arguments
     found = 0
     for _ in range(runs):
-        shuffled = sheet.assign(**{name: rng.permutation(sheet[name]) for name in names})
-        found += any(note.code in _CAUTIONS for note in _detect(study.values, shuffled)._notes)
+        names = design.sheet.columns.drop("group")
+        sheet = design.sheet.assign(**{name: rng.permutation(design.sheet[name]) for name in names})
+        notes = examine_sheet(matrix, replace(design, sheet=sheet), *others)[2]
+        found += any(note.code in _CAUTIONS for note in notes)
     return found / runs
 
 
