@@ -44,25 +44,30 @@ class Assignment:
 
     def sheet(self, cells: Matrix) -> pd.DataFrame:
         """Return the columns of ``obs`` and the keys that have one value in each sample."""
-        known = known_columns(cells)
-        constant = [name for name, column in known.items() if not self._mixed(column).size]
-        table = known[constant].assign(**self.sample_keys, **self.type_keys)
+        # The first few cells rule out most columns, such as barcodes, at little cost.
+        names = self._constant(known_columns(cells.take(np.arange(min(len(self.rows), 5000)))))
+        obs = None if cells.obs is None else cells.obs.loc[:, cells.obs.columns.isin(names)]
+        known = known_columns(replace(cells, obs=obs))
+        table = known[self._constant(known)].assign(**self.sample_keys, **self.type_keys)
         return table.iloc[self.firsts].set_axis(self.names)
 
+    def _constant(self, table: pd.DataFrame) -> list[str]:
+        return [name for name, column in table.items() if not self._mixed(column).size]
+
     def _mixed(self, column: pd.Series) -> np.ndarray:
-        """Return the samples whose cells differ in `column`."""
-        levels = pd.factorize(column)[0]
-        differs = (self.rows >= 0) & (levels != levels[self.firsts][self.rows])
-        return np.flatnonzero(np.bincount(self.rows[differs]))
+        """Return the samples whose cells differ in `column`, which may be of the first cells."""
+        used = np.flatnonzero(self.rows[: len(column)] >= 0)
+        levels, rows = pd.factorize(column)[0], self.rows[used]
+        return np.unique(rows[levels[used] != levels[self.firsts[rows]]])
 
     def labels(self, keys: pd.DataFrame) -> np.ndarray:
-        """Each sample's value of the crossed `keys`."""
+        """Return each sample's values of the `keys`, joined as one label."""
         codes, labels = encode(keys.iloc[self.firsts])
         return np.array(labels, dtype=object)[codes]
 
 
 def assign(cells: Matrix, sample_key: Any, cell_type_key: Any) -> Assignment:
-    """A sample for each combination of the keys."""
+    """Make a pseudobulk sample of the cells with each combination of the keys."""
     samples = as_columns(cells, sample_key, "sample_key", [])
     types = as_columns(cells, cell_type_key, "cell_type_key", [])
     keys = pd.concat([samples, types], axis=1)
@@ -83,7 +88,7 @@ def assign(cells: Matrix, sample_key: Any, cell_type_key: Any) -> Assignment:
 def pseudobulk(
     cells: Matrix, assignment: Assignment, min_cells: int, transform: str, workers: Workers
 ) -> tuple[Matrix, str]:
-    """The samples (sums of counts, or means of anything else), and the transform that they need."""
+    """Sum counts, or average other values. Return the samples and the transform that they need."""
     if not isinstance(min_cells, Integral) or min_cells < 1:
         raise InputError(
             f"{option('min_cells')} is {min_cells!r}; it must be a whole number of 1 or more."

@@ -1,4 +1,4 @@
-"""A user's data, made ready for methods that take nothing but a plain matrix."""
+"""A user's data, prepared for the methods that take only a plain matrix and know no groups."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from .._analysis.settings import MIN_SAMPLES, MOST_ROTATED, refuse_size
 from .._notes import InputError, Note, caution, info
 from .._prepare.dense import dense
 from .._prepare.design import as_design
-from .._prepare.matrix import as_matrix, transposition_warning
+from .._prepare.matrix import Matrix, transposition_warning
 from .._utils.text import listing
 from . import bridge
 from .competitors import catalogue
@@ -20,10 +20,9 @@ Flags = tuple[np.ndarray, list[Note]]
 class GroupedMatrix:
     """The matrix as `detect` prepares it, cut into its groups."""
 
-    def __init__(self, X: Any, *, groups: Any, layer: str | None, **preparation: Any) -> None:
-        matrix = as_matrix(X, layer=layer)
+    def __init__(self, matrix: Matrix, *, groups: Any, **preparation: Any) -> None:
         refuse_size(len(matrix.samples), MOST_ROTATED, "compare")
-        frame, notes = dense(X, groups=groups, layer=layer, **preparation)
+        frame, notes = dense(matrix, groups=groups, **preparation)
         design = as_design(matrix, groups)
         self.notes = [note for note in [transposition_warning(matrix), *notes] if note]
         self.samples = matrix.samples
@@ -35,7 +34,7 @@ class GroupedMatrix:
         }
 
     def flag(self, method: str, seed: int) -> Flags:
-        """Run a method, of Python's or R's, on each group that is large enough."""
+        """Run a competing method, in Python or in R, on each group that is large enough."""
         groups = {label: rows for label, rows in self._groups.items() if len(rows) >= MIN_SAMPLES}
         if not groups:
             raise InputError(f"It needs a group of at least {MIN_SAMPLES} samples.")

@@ -14,6 +14,7 @@ from .._detect import detect
 from .._methods import METHODS
 from .._notes import InputError, Note, caution, info
 from .._options import with_defaults
+from .._prepare.matrix import as_matrix
 from .._spelling import option
 from .._utils.progress import progress
 from .._utils.text import listing
@@ -81,10 +82,11 @@ def run_methods(
     if insist:
         for name in names:
             _get_ready(name)
-    preparation = {name: given[name] for name in ("groups", "layer", "transform", "scale")}
-    grouped = GroupedMatrix(X, **preparation)
+    matrix = as_matrix(X, layer=given["layer"])
+    preparation = {name: given[name] for name in ("groups", "transform", "scale")}
+    grouped = GroupedMatrix(matrix, **preparation)
     runs = {
-        name: partial(_by_detect, name, X, rng=seed, n_jobs=n_jobs, **preparation)
+        name: partial(_by_detect, name, matrix, rng=seed, n_jobs=n_jobs, **preparation)
         if name in METHODS
         else partial(grouped.flag, name, seed)
         for name in names

@@ -37,8 +37,9 @@ def typed_covariates(table: pd.DataFrame, matrix: Matrix, notes: list[Note]) -> 
             rest = values[~extreme]
             text = (
                 f"The covariate {name} is {_cells(values, extreme, matrix)}, and between "
-                f"{rest.min():g} and {rest.max():g} for the other samples. The fit bends to such a "
-                "value, so that a bad sample could pass as ok. Correct it, or fit the logarithm."
+                f"{rest.min():g} and {rest.max():g} in the others. Such a value pulls the fit to "
+                "its sample, which can then be ok however bad it is. Correct the value, or fit the "
+                "logarithm of the covariate."
             )
             notes.append(caution("covariate_cell", text))
         typed[name] = values
@@ -82,4 +83,4 @@ def _extreme(values: pd.Series) -> pd.Series:
 
 def _cells(column: pd.Series, chosen: pd.Series, matrix: Matrix) -> str:
     rows = np.flatnonzero(chosen)
-    return listing(f"{label_text(column.iloc[i])} for sample {matrix.samples[i]}" for i in rows)
+    return listing(f"{label_text(column.iloc[i])} in sample {matrix.samples[i]}" for i in rows)

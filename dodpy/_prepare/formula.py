@@ -7,8 +7,8 @@ import pandas as pd
 
 from .._notes import InputError, Note, caution, info
 from .._spelling import option
-from .._utils.text import listing
 from .covariates import as_numbers
+from .labels import obs_columns
 from .matrix import Matrix
 
 _TOKEN = re.compile(r"`[^`]*`|[-+*:()]|[^-+*:()`]+")
@@ -33,24 +33,17 @@ def read_formula(
             f"{option('design')} is {formula!r}; give a formula with nothing before the ~, such "
             "as '~ batch + condition'."
         )
-    if matrix.obs is None:
-        raise InputError(
-            f"{option('design')} names columns, which needs an AnnData. With a DataFrame or an "
-            f"array, pass the labels as {option('groups')} and {option('covariates')}."
-        )
 
     def is_label(column: pd.Series) -> bool:
         return _is_label(column.iloc[deciding])
 
-    obs, terms = matrix.obs.rename(columns=str).set_axis(matrix.samples), []
+    nothing, terms = pd.DataFrame(index=matrix.samples), []
     texts = _split(formula.strip().removeprefix("~"), "+-")
     intercept = not {"0", "-1"} & {text.replace(" ", "") for text in texts}
     for text in texts:
         if text.replace(" ", "") in ("", "0", "1", "-1"):
             continue
-        columns = [
-            _column(name, obs, shared=matrix.reported is not None) for name in _split(text, "*:")
-        ]
+        columns = [_column(name, matrix) for name in _split(text, "*:")]
         usable = [column for column in columns if column is not None]
         if len(usable) == len(columns) and (len(usable) == 1 or all(map(is_label, usable))):
             terms.append(pd.concat(usable, axis=1))
@@ -60,13 +53,13 @@ def read_formula(
             )
             notes.append(caution("design_term", text))
 
-    groups = terms.pop() if terms and is_label(terms[-1].iloc[:, 0]) else obs.iloc[:, :0]
+    groups = terms.pop() if terms and is_label(terms[-1].iloc[:, 0]) else nothing
     covariates = {":".join(term): term for term in terms if not set(term) <= set(groups.columns)}
     labels = [name for name, term in covariates.items() if is_label(term.iloc[:, 0])]
     if covariates:
         notes += _on_order(":".join(groups), labels, list(covariates)[-1], intercept)
     crossed = {name: _crossed(term) for name, term in covariates.items()}
-    return groups, pd.DataFrame(crossed, index=obs.index)
+    return groups, pd.DataFrame(crossed, index=matrix.samples)
 
 
 def _on_order(groups: str, labels: list[str], last: str, intercept: bool) -> list[Note]:
@@ -78,21 +71,17 @@ def _on_order(groups: str, labels: list[str], last: str, intercept: bool) -> lis
         text = f"The groups are those of {groups}, the design's last term."
     else:
         text = f"The design's last term, {last}, is a number, so there are no groups."
-    candidates = [name for name in labels if not _NUISANCE.search(name)]
-    compared = [name for name in candidates if _COMPARED.search(name)]
+    compared = [name for name in labels if _COMPARED.search(name)]
     odd = compared or not intercept or not groups or _NUISANCE.search(groups)
-    if candidates and odd and not _COMPARED.search(groups):
-        meant = (compared or candidates)[0]
-        text += (
-            f" {meant} was fitted as a covariate, and its labels were checked. If it holds the "
-            "conditions that you compare, put it last."
-        )
+    if labels and odd and not _COMPARED.search(groups):
+        meant = (compared or labels)[0]
+        text += f" If {meant} holds the conditions that you compare, put it last."
         return [caution("design_order", text)]
     return [] if groups else [info("design_without_groups", text)]
 
 
 def _split(text: str, operators: str) -> list[str]:
-    """The pieces between `operators` that stand outside brackets and backticks."""
+    """Split at those `operators` that stand outside brackets and backticks."""
     pieces, depth = [""], 0
     for token in _TOKEN.findall(text):
         depth += (token == "(") - (token == ")")
@@ -103,20 +92,16 @@ def _split(text: str, operators: str) -> list[str]:
     return [piece.strip() for piece in pieces]
 
 
-def _column(text: str, obs: pd.DataFrame, *, shared: bool) -> pd.Series | None:
-    """The column that a piece of a term names, or None if it is an expression."""
+def _column(text: str, matrix: Matrix) -> pd.Series | None:
+    """Return the column that a piece of a term names, or None if it is an expression."""
     factor = _FACTOR.fullmatch(text)
     inner = factor[1].strip() if factor else text
     name = inner.strip("`")
-    if name in obs.columns:
-        return obs[name].astype("category") if factor else obs[name]
-    if name == inner and re.search(r"[-()|/^%,]", name):
+    known = matrix.obs is not None and name in matrix.obs.columns
+    if not known and name == inner and re.search(r"[-()|/^%,]", name):
         return None
-    lack = "X and the reference share" if shared else "the samples have"
-    raise InputError(
-        f"{option('design')}: {lack} no column {name!r}. Their columns are: "
-        f"{listing(obs.columns, 20) or 'none'}."
-    )
+    column = obs_columns(matrix, [name], "design").iloc[:, 0]
+    return column.astype("category") if factor else column
 
 
 def _is_label(column: pd.Series) -> bool:

@@ -31,10 +31,30 @@ def as_columns(matrix: Matrix, given: Any, what: str, notes: list[Note]) -> pd.D
         if matrix.reported is None:
             raise
         raise InputError(
-            f"{error} {option(what)} must cover the reference too: name columns that both have, "
-            f"give a Series with the names of both, or give {len(matrix.samples):,} labels, those "
-            "of X first."
+            f"{error} With a separate reference, {option(what)} must cover the reference too: name "
+            "columns that both have, give a Series with the names of both, or give "
+            f"{len(matrix.samples):,} labels, those of X first."
         ) from error
+
+
+def obs_columns(matrix: Matrix, names: list[str], what: str) -> pd.DataFrame:
+    """Return the columns of ``obs`` that the option `what` names."""
+    if matrix.obs is None:
+        raise InputError(
+            f"{option(what)} names the column {names[0]!r}, which needs an AnnData. With a "
+            "DataFrame or an array, pass the labels themselves, and no formula."
+        )
+    columns = matrix.obs.columns.astype(str)
+    if absent := [repr(name) for name in names if name not in columns]:
+        lack = "the samples have" if matrix.reported is None else "X and the reference share"
+        sheet = phrase("a sample sheet", shell="a sample sheet with --samples")
+        have = listing(columns, 20)
+        raise InputError(
+            f"{option(what)}: {lack} no column {listing(absent)}. "
+            + (f"Their columns are: {have}." if have else f"They have none; give {sheet}.")
+        )
+    chosen = matrix.obs.iloc[:, columns.get_indexer_for(names)]
+    return chosen.rename(columns=str).set_axis(matrix.samples)
 
 
 def names_columns(given: Any, matrix: Matrix) -> bool:
@@ -104,7 +124,7 @@ def _as_columns(matrix: Matrix, given: Any, what: str, notes: list[Note]) -> pd.
     if given is None or (isinstance(given, list | tuple | Mapping) and not given):
         return pd.DataFrame(index=pd.RangeIndex(n))
     if names_columns(given, matrix):
-        table = _from_obs(matrix, [given] if isinstance(given, str) else list(given), what)
+        table = obs_columns(matrix, [given] if isinstance(given, str) else list(given), what)
     elif isinstance(given, Mapping) and all(np.ndim(value) == 1 for value in given.values()):
         parts = [_as_columns(matrix, value, what, notes) for value in given.values()]
         table = pd.concat(parts, axis=1).set_axis(list(given), axis=1)
@@ -123,7 +143,7 @@ def _as_columns(matrix: Matrix, given: Any, what: str, notes: list[Note]) -> pd.
         table = _by_name(matrix, given, what, notes)
     elif not isinstance(given, Sized) or len(given) != n:
         found = count(len(given), "value") if isinstance(given, Sized) else repr(given)
-        raise InputError(f"{what} needs one value for each of the {n} samples, but is {found}.")
+        raise InputError(f"{what} needs one value for each of the {n} samples, not {found}.")
     else:
         table = pd.DataFrame(given)
         width = table.shape[1]
@@ -145,23 +165,6 @@ def _blanks_as_missing(table: pd.DataFrame) -> pd.DataFrame:
         if blanks := [text for text in texts if not str(text).strip()]:
             table[name] = column.mask(column.isin(blanks))
     return table
-
-
-def _from_obs(matrix: Matrix, names: list[str], what: str) -> pd.DataFrame:
-    if matrix.obs is None:
-        raise InputError(
-            f"{what}={names[0]!r} names a column, which needs an AnnData. With a DataFrame or an "
-            "array, pass the labels themselves."
-        )
-    absent = [name for name in names if name not in matrix.obs.columns]
-    if absent:
-        sheet = phrase("a sample sheet", shell="a sample sheet with --samples")
-        have = listing(matrix.obs.columns, 20)
-        raise InputError(
-            f"{option(what)}: the samples have no column {listing(map(repr, absent))}. "
-            + (f"Their columns are: {have}." if have else f"They have none; give {sheet}.")
-        )
-    return matrix.obs[names]
 
 
 def _by_name(matrix: Matrix, table: pd.DataFrame, what: str, notes: list[Note]) -> pd.DataFrame:

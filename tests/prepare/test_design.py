@@ -176,6 +176,7 @@ def annotated(x, **columns):
         ("~ condition + batch", True),
         ("~ condition + age", True),
         ("~ dex + age", True),
+        ("~ dex + batch", True),
         ("~ dex + line - 1", True),
         ("~ line + dex", False),
     ],
@@ -230,7 +231,7 @@ def test_a_cell_of_text_among_numbers_is_named(numbers, cell, form):
     adata = annotated(X, kind=LABELS, rin=form([*map(str, numbers), cell]))
     expected = dodpy.detect(X, groups=LABELS, covariates={"rin": [*numbers, np.nan]})
     with pytest.warns(
-        dodpy.DodpyWarning, match=f"rin holds numbers, except for {cell} for sample s9"
+        dodpy.DodpyWarning, match=f"rin holds numbers, except for {cell} in sample s9"
     ):
         result = dodpy.detect(adata, design="~ rin + kind")
     pd.testing.assert_frame_equal(result.table, expected.table)
@@ -238,7 +239,7 @@ def test_a_cell_of_text_among_numbers_is_named(numbers, cell, form):
 
 def test_nor_does_it_turn_a_last_term_into_groups():
     adata = annotated(X, kind=LABELS, age=[*map(str, range(31, 40)), "90+"])
-    with pytest.warns(dodpy.DodpyWarning, match="90[+] for sample s9"):
+    with pytest.warns(dodpy.DodpyWarning, match="90[+] in sample s9"):
         assert dodpy.detect(adata, design="~ kind + age").params["covariates"] == ["kind", "age"]
 
 
@@ -253,7 +254,7 @@ def test_an_extreme_covariate_is_named(odd):
     assert not cautions(dodpy.detect(x, covariates=age))
     assert not cautions(dodpy.detect(x, covariates=[0, 1, 10, 100] * 5))
     age[: len(odd)] = odd
-    with pytest.warns(dodpy.DodpyWarning, match=f"is {odd[0]} for sample s0"):
+    with pytest.warns(dodpy.DodpyWarning, match=f"is {odd[0]} in sample s0"):
         assert "covariate_cell" in cautions(dodpy.detect(x, covariates=age))
 
 
