@@ -57,9 +57,8 @@ def as_numbers(column: pd.Series, deciding: np.ndarray) -> pd.Series | None:
     One cell such as "<7" makes a whole column text. It is still a measurement if its numbers have
     decimals or seldom repeat, unlike the numbers of donors or batches, or if that cell is a limit.
     """
-    column = column.infer_objects()
-    if column.dtype.kind in "iuf":
-        return column.astype(np.float64)
+    if column.iloc[deciding].infer_objects().dtype.kind in "iuf":
+        return pd.to_numeric(column, errors="coerce").astype(np.float64)
     texts = column.astype(str).where(column.notna())
     values = pd.to_numeric(texts, errors="coerce").astype(np.float64)
     unread, numbers = texts[values.isna()].dropna(), values.iloc[deciding].dropna()

@@ -125,8 +125,8 @@ class Design:
             covariate = f"The covariate {name}"
             if wider_rank == rank:
                 text = (
-                    f"{covariate} was left out as redundant: {where}it is "
-                    "constant, or confounded with the groups or earlier covariates."
+                    f"{covariate} was left out as redundant: {where}it is constant, or confounded "
+                    "with the groups or earlier covariates."
                 )
                 notes.append(info("confounded", text))
             elif trusted.sum() - wider_rank < 2:

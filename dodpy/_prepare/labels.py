@@ -82,16 +82,20 @@ def known_columns(matrix: Matrix) -> pd.DataFrame:
 def stack_tables(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     """Return the columns that both tables have, with the rows of `first` before those of `second`.
 
-    A column of numbers in `second` stays one, unless `first` has it as a categorical or with words.
-    In any other column the values become text, so that 1 and "1" are one label.
+    A column of numbers in `second` stays one, unless `first` has it as a categorical. In any
+    other column the values become text, so that 1 and "1" are one label.
     """
     columns = {}
     for name in second.columns.intersection(first.columns, sort=False):
         ours, theirs = first[name], second[name].infer_objects()
         numeric = theirs.dtype.kind in "iuf" and ours.dtype != "category"
-        numeric = numeric and pd.to_numeric(ours, errors="coerce").count() == ours.count()
-        columns[name] = np.concatenate([plain_values(side, numeric) for side in (ours, theirs)])
-    return pd.DataFrame(columns, index=pd.RangeIndex(len(first) + len(second)))
+        values = plain_values(ours, numeric=False)
+        if numeric:
+            # A word among the numbers is kept, so that a caution can name it.
+            numbers = pd.to_numeric(ours, errors="coerce")
+            values = np.where(numbers.isna(), values, plain_values(numbers, numeric=True))
+        columns[name] = np.concatenate([values, plain_values(theirs, numeric)])
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(first) + len(second))).infer_objects()
 
 
 def plain_values(column: pd.Series, numeric: bool) -> np.ndarray:

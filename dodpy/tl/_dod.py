@@ -92,7 +92,7 @@ def dod(
     ``uns["dod"]``
         ``format_version``, ``params``, ``notes``, the per-sample ``table``, and the ``evidence``
         from which :mod:`dodpy.pl` draws and :func:`dodpy.tl.result` rebuilds the Result. Where they
-        are not empty, also the tables ``findings``, ``factors`` and ``impact``.
+        are not empty, also the tables ``findings`` and ``factors``.
 
     Examples
     --------

@@ -74,6 +74,14 @@ def test_the_fit_decides_whether_a_covariate_is_a_number(fitted, new):
     np.testing.assert_allclose(-found, expected._diagnostics.measures["score"])
 
 
+def test_a_word_in_one_new_sample_leaves_the_covariate_a_number():
+    x, batch = batches()
+    watch = dodpy.DOD(novelty=True).fit(x[:30], covariates=batch[:30])
+    with pytest.warns(dodpy.DodpyWarning, match="except for unknown in sample 0"):
+        scores = watch.score_samples(x[30:], covariates=["unknown", 2, 3])
+    np.testing.assert_allclose(scores, [np.nan, *watch.score_samples(x[31:], covariates=[2, 3])])
+
+
 def test_columns_of_new_labels_go_by_name():
     x, batch = batches()
     table = pd.DataFrame({"batch": batch.astype(str), "age": np.arange(33) % 7 + 0.5})
