@@ -138,9 +138,9 @@ def test_a_useless_covariate_is_explained(covariate, words):
 @pytest.mark.parametrize("labels", ["aaabbb", "a" * 30 + "b" * 10, "aaaabbbbcccc"])
 def test_a_plain_split_suggests_groups(labels):
     x = cohort(labels, shift=1)
-    assert said(dodpy.detect(x), "groups would sharpen")
-    assert not said(dodpy.detect(x, groups=list(labels)), "groups would sharpen")
-    assert not said(dodpy.detect(cohort(labels, shift=0)), "groups would sharpen")
+    assert "clusters" in cautions(dodpy.detect(x))
+    assert "clusters" not in cautions(dodpy.detect(x, groups=list(labels)))
+    assert "clusters" not in cautions(dodpy.detect(cohort(labels, shift=0)))
 
 
 def test_notes_on_what_limits_the_answer():
