@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from .._notes import Note, Untestable
+from .._notes import Note, Untestable, caution
 from .._prepare.cohort import choose_preprocessing
 from .._prepare.design import Design
 from .._prepare.genes import KnownGenes, identify
@@ -18,6 +18,7 @@ from .._result import Result
 from .._result.diagnostics import Diagnostics, Drivers
 from .._result.verdicts import FLAGGED
 from .._utils.parallel import Workers, single_threaded_blas
+from .._utils.text import listing
 from . import caveats
 from .drivers import find_drivers, stack
 from .factors import examine_sheet
@@ -62,6 +63,7 @@ def analyse(matrix: Matrix, design: Design, settings: Settings) -> Result:
         *caveats.on_parts(matrix, settings, len(tested), len(parts)),
         *(caveats.for_example(tested[0].name, tested[0].preparation) if tested else []),
         *caveats.by_place({part.name: part.caveats for part in parts}),
+        *_on_undecided(diagnostics.findings, settings.alpha),
         *on_sheet,
         *caveats.on_method(settings, rotations, design),
         *caveats.on_samples(table, matrix.reference),
@@ -186,12 +188,31 @@ def _drivers(run: Run, parts: list[Part], decided: Verdicts, out: np.ndarray) ->
     for part in parts:
         cohort = part.cohort or run.cohort(part.rows)
         rows = part.tested
-        # The genes behind a sample's findings go before its other genes.
         first = {
-            i: pd.unique(np.concatenate([f.genes for f in decided.findings[row]]).astype(np.intp))
+            i: _in_turns([finding.genes for finding in decided.findings[row]])
             for i, row in enumerate(rows.tolist())
             if row in decided.findings
         }
         found.append((rows, find_drivers(cohort, out[rows], first, most, run.workers)))
     whole = stack(len(out), most, found)
     return Drivers(*(values[: run.matrix.n_reported] for values in vars(whole).values()))
+
+
+def _in_turns(genes: list[np.ndarray]) -> np.ndarray:
+    """The first gene of each finding, then the second of each, so that none hides another."""
+    ranks = np.concatenate([np.arange(len(own)) for own in genes])
+    return pd.unique(np.concatenate(genes).astype(np.intp)[np.argsort(ranks, kind="stable")])
+
+
+def _on_undecided(findings: pd.DataFrame, alpha: float) -> list[Note]:
+    """A caution on the suspects that would be outliers, were it known which is at fault."""
+    paired = (findings["partner"] != "") & findings["cause"].isin(("label", "distance"))
+    sure = findings["pvalue"] <= alpha
+    leading = ~findings["sample"].duplicated()
+    names = findings["sample"][leading & paired & sure & (findings["verdict"] == "suspect")]
+    text = (
+        f"Something is wrong among {listing(names)}, but they have too few replicates to tell "
+        "which of them is at fault. That is why they are only suspects. Check their records before "
+        "you compare the groups."
+    )
+    return [caution("undecided", text)] * bool(len(names))

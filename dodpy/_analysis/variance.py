@@ -69,12 +69,15 @@ def plain_split(
         # Even in pure noise, an axis has the share of one degree of freedom.
         for axis in axes.T[(shares * free - 1) / (free - 1) >= least_share]:
             (sharpness,), (size,) = _best_cuts(axis[None], basis)
-            if sharpness < _PLAIN:
+            sides = np.isin(np.arange(len(axis)), np.argsort(axis)[:size]).astype(float)
+            sides -= basis @ (basis.T @ sides)
+            # Cutting all but one sample of a group from the rest only sets that one apart.
+            if sharpness < _PLAIN or (np.abs(sides) > 0.45).sum() < _FEWEST_APART:
                 continue
             normal = rng.standard_normal((_NORMAL_DRAWS, len(gram)))
             normal -= normal @ basis @ basis.T
             if all(sharpness > _best_cuts(d, basis)[0].max() for d in np.array_split(normal, 10)):
-                return np.sort(min(np.split(np.argsort(axis), [size]), key=len))
+                return min(np.flatnonzero(sides > 1e-6), np.flatnonzero(sides < -1e-6), key=len)
     return np.empty(0, dtype=np.intp)
 
 

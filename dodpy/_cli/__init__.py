@@ -19,7 +19,7 @@ _EXAMPLES = """examples:
   dodpy detect counts.tsv --samples samples.tsv --group condition -o qc.tsv --report qc.html
   dodpy detect --help
 
-exit status: 0 done, 2 bad input, 1 only with --fail-on-outlier"""
+exit status: 0 done, 2 bad input, 1 only with --fail-on-outlier or --fail-on-suspect"""
 
 # 1 means "outliers found", so no failure may end with it, as an uncaught exception would.
 _BAD_INPUT = 2

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._notes import InputError
@@ -20,11 +21,13 @@ _EXAMPLES = """examples:
   dodpy detect star_counts/ --samples samples.csv --group genotype --group day --covariate batch
   dodpy detect cells.h5ad --layer counts --sample-key donor --cell-type-key cell_type
   dodpy detect counts.tsv --fail-on-outlier --json qc.json --multiqc dodpy_mqc.json
+  dodpy detect counts.tsv --samples samples.tsv --group condition --samples-out checked.tsv
   dodpy detect counts.tsv --without-outliers kept.tsv.gz
 
-A terminal gets a short table, and a pipe the whole one as TSV. Notes go to standard error;
-a terminal shows only the cautions among them, unless you add --verbose.
-exit status: 0 done, 2 bad input, 1 only with --fail-on-outlier"""
+On a terminal, dodpy prints the flagged samples and advice. Into a pipe or a file, it writes the
+table of all samples as TSV. Notes go to standard error. A terminal shows only the cautions
+among them, unless you add --verbose.
+exit status: 0 done, 2 bad input, 1 only with --fail-on-outlier or --fail-on-suspect"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +54,8 @@ def _add_cell_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     with Messages(args.verbose) as messages, ExitStack() as open_files:
         options = given_options(args) | _cell_options(args)
-        check_outputs(args, [*input_files(args), *reference_files(args)])
+        gene_sets = [path for path in [Path(options.get("gene_sets", ""))] if path.is_file()]
+        check_outputs(args, [*input_files(args), *reference_files(args), *gene_sets])
         from ..tl._dod import analyse
 
         adata = load(args)

@@ -78,7 +78,11 @@ def multiqc_text(result: Result) -> str:
 
 
 def _escaped(text: object) -> str:
-    return html.escape(printable(text))
+    """Escape only what HTML would misread, since MultiQC's exports show the text as it is here."""
+    text = printable(text)
+    if html.unescape(text) != text or "<" in text or '"' in text:
+        return html.escape(text)
+    return text
 
 
 def _may_merge(names: Collection[str]) -> bool:

@@ -29,6 +29,7 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("outputs").add_argument
     add("-o", "--output", metavar="OUT.tsv", help="the table of all samples (- for stdout)")
     add("--report", metavar="OUT.html", help="a report to hand on, as one file")
+    add("--samples-out", metavar="SHEET", help="your sample sheet, with the verdicts added")
     add("--json", metavar="OUT.json", help="a summary for programs")
     add("--multiqc", metavar="OUT_mqc.json", help="a section for MultiQC")
     add(
@@ -37,6 +38,7 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
         help="the original values less the outliers: .tsv or .csv (also .gz), or .h5ad",
     )
     add("--fail-on-outlier", action="store_true", help="exit with status 1 if there is an outlier")
+    add("--fail-on-suspect", action="store_true", help="the same, also if there is only a suspect")
     add_verbose_argument(add)
 
 
@@ -44,16 +46,19 @@ def check_outputs(
     args: argparse.Namespace, inputs: Sequence[Path], *, piped_table: bool = True
 ) -> None:
     """Refuse outputs that could not be written, or that would destroy something."""
-    files = _files(args)
+    files = output_files(args)
     on_stdout = args.output == _STDOUT or (piped_table and args.output is None)
     check_destinations(files, inputs, on_stdout)
-    if "--output" in files and suffix_of(args.output) in _NOT_TABLES:
-        raise InputError(f"--output {args.output} would hold text. End its name in .tsv or .csv.")
+    for flag in "--output", "--samples-out":
+        if suffix_of(files.get(flag, "")) in _NOT_TABLES:
+            raise InputError(f"{flag} {files[flag]} would hold text. End its name in .tsv or .csv.")
     if args.multiqc and not args.multiqc.endswith("_mqc.json"):
         raise InputError(
             f"MultiQC would not find {args.multiqc}. End its name in _mqc.json, as in "
             "dodpy_mqc.json."
         )
+    if args.samples_out and (sheet := getattr(args, "samples", None)) and Path(sheet).is_fifo():
+        raise InputError("--samples-out reads the sheet twice, so give it as a file, not a pipe.")
     matrix = args.without_outliers
     if matrix and (suffix_of(matrix) not in _MATRIX_KINDS or matrix.lower().endswith(".h5ad.gz")):
         raise InputError(
@@ -62,10 +67,12 @@ def check_outputs(
         )
 
 
-def _files(args: argparse.Namespace) -> dict[str, str]:
+def output_files(args: argparse.Namespace) -> dict[str, str]:
+    """The file of each output flag that was given."""
     given = {
         "--output": None if args.output == _STDOUT else args.output,
         "--report": args.report,
+        "--samples-out": args.samples_out,
         "--json": args.json,
         "--multiqc": args.multiqc,
         "--without-outliers": args.without_outliers,
@@ -96,7 +103,7 @@ def deliver(
     from .terminal import overview
 
     for note in result._notes:
-        messages.say(note)
+        messages.say(note, always=note.code == "shared_level")
     _write_files(args, result, adata, rows, messages)
     for_people = text is not None or sys.stdout.isatty()
     if args.output == _STDOUT or (args.output is None and not for_people):
@@ -105,6 +112,8 @@ def deliver(
         show(text or overview(result))
     else:
         print(f"{headline(result._table, result._notes)}.", file=sys.stderr)
+    if args.fail_on_suspect:
+        return int(bool(result.outliers or result.suspects))
     return int(args.fail_on_outlier and bool(result.outliers))
 
 
@@ -118,16 +127,22 @@ def _write_files(
     """No file is put in place until all have been written."""
     from .._report.page import render
     from .multiqc import multiqc_text
+    from .sheet import sheet_text
     from .summary import summary_text
     from .table import table_text
 
     texts = {
         "--output": lambda: table_text(result._table, separator_of(args.output), messages.say),
-        "--report": lambda: render(result),
+        "--report": lambda: render(
+            result, title=Path(args.files[0]).name if "files" in args else None
+        ),
+        "--samples-out": lambda: sheet_text(
+            args, result, adata, rows, separator_of(args.samples_out), messages.say
+        ),
         "--json": lambda: summary_text(result),
         "--multiqc": lambda: multiqc_text(result),
     }
-    files = _files(args)
+    files = output_files(args)
     with ExitStack() as pending:
         for flag, path in files.items():
             with writing(flag, path):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._result import Result
-from .._result.display import headline, judged, more_of, weights_that_help
+from .._result.display import by_finding, headline, judged, more_of, weights_that_help, what_to_do
 from .._result.verdicts import by_concern
 from .._utils.text import printable
 from ..pl._names import short_names
@@ -21,7 +21,7 @@ _NARROWEST_REASON = 32
 
 
 def overview(result: Result, planted: pd.Series | None = None) -> str:
-    """The verdict, then the flagged samples and the next few. `planted` holds known faults."""
+    """The verdict, the flagged samples and the next few, and advice. `planted` has known faults."""
     table = result._table.assign(name=short_names(result._table.index, _LONGEST_NAME))
     table = judged(table, result._notes)
     order = by_concern(table)
@@ -31,10 +31,16 @@ def overview(result: Result, planted: pd.Series | None = None) -> str:
         table["planted"] = planted.replace("", "-")
         chosen |= (planted != "").to_numpy()[order]
     shown, rest = table.iloc[order[chosen]], table["verdict"].iloc[order[~chosen]]
-    title = headline(result._table, result._notes)
-    lines = [f"{title}.", "", *_lines(_columns(shown), shown["reason"])]
+    shown = by_finding(shown.assign(weight=weights_that_help(shown)), result.findings)
+    width = max(40, shutil.get_terminal_size((120, 24)).columns)
+    wrap = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    lines = [*wrap.wrap(f"{headline(result._table, result._notes)}."), ""]
+    lines += _lines(_columns(shown), shown["reason"], width)
     if len(rest):
-        lines.append(f"Not shown: {more_of(rest)}. The table of -o has every sample.")
+        lines.append(f"Not shown: {more_of(rest)}. -o FILE writes the table of all samples.")
+    if steps := what_to_do(result.findings):
+        wrap.initial_indent, wrap.subsequent_indent = "- ", "  "
+        lines += ["", "What to do:", *(wrap.fill(printable(step)) for step in steps)]
     return "\n".join(lines)
 
 
@@ -50,23 +56,26 @@ def _columns(shown: pd.DataFrame) -> dict[str, list[str]]:
     columns["found" if "planted" in shown else "verdict"] = list(shown["verdict"])
     if "cause" in shown and shown["cause"].any():
         columns["cause"] = list(shown["cause"].replace("", "-"))
-    if (pvalues := shown["pvalue"].where(shown["score"].notna())).notna().any():
+    if (pvalues := shown["pvalue"]).notna().any():
         columns["p"] = numbers(pvalues, ".2g")
     elif shown["score"].notna().any():
         columns["score"] = numbers(shown["score"], ".4g")
-    if (weights := weights_that_help(shown)).notna().any():
+    if (weights := shown["weight"]).notna().any():
         columns["weight"] = numbers(weights, ".2f")
+    # A sample's further findings stand under its first, with only their own cause and p-value.
+    for title in columns.keys() - {"cause", "p"}:
+        columns[title] = list(np.where(shown["further"], "", columns[title]))
     return columns
 
 
-def _lines(columns: dict[str, list[str]], reasons: pd.Series) -> list[str]:
+def _lines(columns: dict[str, list[str]], reasons: pd.Series, width: int) -> list[str]:
     """Aligned columns, with the reasons wrapped beside them or, if there is no room, below."""
     padded = [
         [cell.ljust(max(map(len, [title, *cells]))) for cell in [title, *cells]]
         for title, cells in columns.items()
     ]
     starts = ["  ".join(cells) + "  " for cells in zip(*padded, strict=True)]
-    width, lines = max(40, shutil.get_terminal_size((120, 24)).columns), []
+    lines = []
     beside = width - len(starts[0]) >= _NARROWEST_REASON
     indent = " " * (len(starts[0]) if beside else 4)
     title = "reason" if beside and reasons.any() else ""

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._notes import Note, info
-from .._utils.text import count, printable
+from .._utils.text import count, listing, printable
+from .advice import next_steps
 from .verdicts import FLAGGED, by_concern
 
 # As many samples as leave the headline and the cautions on one screen.
@@ -38,17 +39,43 @@ _TINTS = {"outlier": "#D55E0040", "suspect": "#E69F0040"}
 
 
 def headline(table: pd.DataFrame, notes: Sequence[Note] = ()) -> str:
-    """Such as '3 outliers and 1 suspect among 24 samples'."""
+    """Such as '3 outliers and 1 suspect among 24 samples, with 1 caution'."""
     tally = table["verdict"].value_counts()
     found = count(tally["outlier"], "outlier") if "outlier" in tally else "No outlier found"
     if "suspect" in tally:
         found += f"{' and' if 'outlier' in tally else ', but'} {count(tally['suspect'], 'suspect')}"
-    if not (untested := tally.get("untested", 0)):
-        return f"{found} among {count(len(table), 'sample')}"
-    if untested_are_reference(notes):
-        others = count(len(table) - untested, "sample")
-        return f"{found} among {others}, against a reference of {untested:,}"
-    return f"{found} among {count(len(table), 'sample')} ({untested:,} untested)"
+    among, untested = count(len(table), "sample"), tally.get("untested", 0)
+    if untested and untested_are_reference(notes):
+        among = f"{count(len(table) - untested, 'sample')}, against a reference of {untested:,}"
+    elif untested:
+        among += f" ({untested:,} untested)"
+    if codes := [note.code for note in notes if note.level == "caution"]:
+        among += f", with {count(len(codes), 'caution')}"
+    undecided = "; the data shows a fault, but not which sample has it" * ("undecided" in codes)
+    return f"{found} among {among}{undecided}"
+
+
+def by_finding(table: pd.DataFrame, findings: pd.DataFrame) -> pd.DataFrame:
+    """These rows of the table, a flagged sample's repeated with the details of each finding.
+
+    ``further`` marks the repeats. A finding that has no p-value gets none from the others.
+    """
+    details = findings[["cause", "pvalue", "reason"]].to_dict("records")
+    places = findings.groupby("sample").indices
+    rows = [
+        row | own | {"sample": name, "further": number > 0}
+        for name, row in zip(table.index, table.to_dict("records"), strict=True)
+        for number, own in enumerate([details[i] for i in places.get(name, ())] or [{}])
+    ]
+    return pd.DataFrame(rows)
+
+
+def what_to_do(findings: pd.DataFrame) -> list[str]:
+    """A paragraph of advice for each kind of finding, after the samples that have it."""
+    return [
+        f"{listing(names)} ({', '.join(filter(None, [verdict, cause]))}): {text}"
+        for cause, verdict, names, text in next_steps(findings)
+    ]
 
 
 def untested_are_reference(notes: Sequence[Note]) -> bool:
@@ -102,20 +129,28 @@ def units_of(params: Mapping[str, Any]) -> str:
     return units.get(params["transform"], "the data's units")
 
 
-def as_text(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note]) -> str:
-    """The findings, then the cautions, then the other notes."""
+def as_text(
+    table: pd.DataFrame, findings: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note]
+) -> str:
+    """The findings, the cautions, the advice, and then the other notes."""
     ranked = table.iloc[by_concern(table)]
     flagged = ranked[ranked["verdict"].isin(FLAGGED)]
     shown = flagged.head(_MOST_ROWS)
     width = max((len(printable(name)) for name in shown.index), default=0)
     lines = [f"{headline(table, notes)} ({_settings(params)})"]
-    for name, row in shown.iterrows():
-        pvalue = "" if np.isnan(row.pvalue + row.score) else f"p = {row.pvalue:.2g}"
-        cells = filter(None, [row.verdict, row.get("cause"), pvalue, printable(row.reason)])
+    for row in by_finding(shown, findings).to_dict("records"):
+        name, verdict = ("", "also:  ") if row["further"] else (row["sample"], row["verdict"])
+        pvalue = "" if np.isnan(row["pvalue"]) else f"p = {row['pvalue']:.2g}"
+        cells = filter(None, [verdict, row["cause"], pvalue, printable(row["reason"])])
         lines.append(f"  {printable(name):{width}}  {'  '.join(cells)}")
     if len(flagged) > len(shown):
         lines.append(f"  and {len(flagged) - len(shown):,} more in .table")
-    for title, texts in (("Cautions:", cautions(notes)), ("Notes:", _routine(notes))):
+    sections = {
+        "Cautions:": cautions(notes),
+        "What to do:": what_to_do(findings),
+        "Notes:": _routine(notes),
+    }
+    for title, texts in sections.items():
         lines += [title] * bool(texts)
         lines += [
             textwrap.fill(printable(text), _LINE_WIDTH, initial_indent="- ", subsequent_indent="  ")
@@ -124,22 +159,27 @@ def as_text(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note
     return "\n".join(lines)
 
 
-def as_html(table: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note]) -> str:
-    """The same for a notebook, with the routine notes folded away."""
+def as_html(
+    table: pd.DataFrame, findings: pd.DataFrame, params: Mapping[str, Any], notes: Sequence[Note]
+) -> str:
+    """The same for a notebook, with the advice and the routine notes folded away."""
     title, table = headline(table, notes), judged(table, notes)
     length = min((table["verdict"] != "ok").sum() + _OK_ROWS, _MOST_ROWS)
     order = by_concern(table)
     parts = [
         f"<p><strong>{_escaped(title)}</strong> ({_escaped(_settings(params))})</p>",
-        _html_table(table.iloc[order[:length]]),
+        _html_table(by_finding(table.iloc[order[:length]], findings)),
     ]
     if len(rest := table["verdict"].iloc[order[length:]]):
         parts.append(f"<p>Not shown: {more_of(rest)}. <code>.table</code> has every sample.</p>")
     parts += [f"<p><strong>Caution.</strong> {_escaped(text)}</p>" for text in cautions(notes)]
-    if routine := _routine(notes):
-        items = "".join(f"<li>{_escaped(text)}</li>" for text in routine)
-        summary = count(len(routine), "note")
-        parts.append(f"<details><summary>{summary}</summary><ul>{items}</ul></details>")
+    routine = _routine(notes)
+    for summary, texts in (
+        ("What to do", what_to_do(findings)),
+        (count(len(routine), "note"), routine),
+    ):
+        items = "".join(f"<li>{_escaped(text)}</li>" for text in texts)
+        parts += [f"<details><summary>{summary}</summary><ul>{items}</ul></details>"] * bool(texts)
     # The classes keep MathJax 2 and 3 from typesetting a name with dollar signs.
     return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
 
@@ -166,7 +206,6 @@ def _html_table(shown: pd.DataFrame) -> str:
         side = "right" if form or numeric else "left"
         return f'<{tag} style="text-align:{side}">{_escaped(text)}</{tag}>'
 
-    shown = shown.assign(pvalue=shown["pvalue"].where(shown["score"].notna()))
     columns = [
         (name, title, form)
         for name, title, form in _COLUMNS
@@ -174,11 +213,13 @@ def _html_table(shown: pd.DataFrame) -> str:
     ]
     head = "".join(cell("th", title, numeric=bool(form)) for _, title, form in columns)
     rows = []
-    for sample, row in shown.iterrows():
+    for row in shown.to_dict("records"):
         tint = _TINTS.get(row["verdict"])
+        if row["further"]:
+            row |= dict.fromkeys(("sample", "verdict", "group", "score", "weight"))
         cells = "".join(cell("td", row[name], form) for name, _, form in columns)
         style = f' style="background:{tint}"' if tint else ""
-        rows.append(f"<tr{style}>{cell('th', str(sample))}{cells}</tr>")
+        rows.append(f"<tr{style}>{cell('th', row['sample'])}{cells}</tr>")
     return (
         f"<table><thead><tr>{cell('th', 'sample')}{head}</tr></thead>"
         f"<tbody>{''.join(rows)}</tbody></table>"

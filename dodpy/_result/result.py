@@ -141,7 +141,8 @@ class Result:
     def explain(self, sample: Any, *, n_genes: int = 20) -> pd.DataFrame:
         """The genes that drive a sample's departure, strongest first.
 
-        For a wrong label, a mixture or foreign material, the genes behind that finding lead.
+        The genes behind its findings, such as a wrong label or foreign material, come first. If it
+        has several findings, they take turns.
 
         Parameters
         ----------
@@ -155,7 +156,9 @@ class Result:
         A table indexed by gene: ``difference`` from the sample's group without it and without the
         outliers, in the transformed units (log2 for counts and intensities); its ``direction``,
         ``up`` or ``down``; its ``share`` of the sample's squared distance; and ``gene_name`` where
-        the input had one. It is empty for a sample that was not tested: see its ``reason``.
+        the input had one. ``finding`` is the cause of the finding that names the gene, if one
+        does, and ``attrs["findings"]`` lists all the sample's findings in words. The table is
+        empty for a sample that was not tested: see its ``reason``.
         """
         names = self._table.index
         matches = np.flatnonzero(names.astype(str) == str(sample))
@@ -177,6 +180,15 @@ class Result:
         )
         if diagnostics.symbols is not None:
             table.insert(0, "gene_name", diagnostics.symbols[genes])
+        findings = self.findings
+        own = findings[findings["sample"].astype(str) == str(sample)].to_dict("records")
+        table["finding"] = [
+            ", ".join(f["cause"] for f in own if f", {symbol or gene}, " in f", {f['genes']}, ")
+            for gene, symbol in zip(
+                table.index, table.get("gene_name", [""] * len(table)), strict=True
+            )
+        ]
+        table.attrs["findings"] = [finding["reason"] for finding in own]
         return table
 
     def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
@@ -189,7 +201,11 @@ class Result:
         vars(self).update(upgraded(state))
 
     def __repr__(self) -> str:
-        return as_text(self._table, self.params, notes_as_edited(self._notes, self.notes))
+        return as_text(
+            self._table, self.findings, self.params, notes_as_edited(self._notes, self.notes)
+        )
 
     def _repr_html_(self) -> str:
-        return as_html(self._table, self.params, notes_as_edited(self._notes, self.notes))
+        return as_html(
+            self._table, self.findings, self.params, notes_as_edited(self._notes, self.notes)
+        )

@@ -66,7 +66,7 @@ def test_a_terminal_gets_flagged_samples_first(shell, monkeypatch):
 
 
 def test_the_short_table_stays_short_and_printable(large, hostile):
-    assert overview(large).count("donor_") <= 25
+    assert overview(large).count("\ndonor_") <= 25
     assert "\x1b" not in overview(hostile) and r"=1+1\x1b[2J" in overview(hostile)
 
 

@@ -48,7 +48,7 @@ def test_verbose_adds_the_routine_notes(screen):
 def test_a_log_gets_every_note_and_ends_with_the_verdict(shell):
     err = shell("detect counts.tsv --scale mad").err
     assert CAUTION in err and ROUTINE in err and "--verbose" not in err
-    assert err.endswith("among 12 samples.\n")
+    assert "among 12 samples" in err.splitlines()[-1]
 
 
 def test_compare_holds_its_routine_notes_back_too(screen):

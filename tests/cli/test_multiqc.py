@@ -40,3 +40,10 @@ def test_multiqc_itself_shows_every_sample(shell, counts):
     table = pd.read_csv("multiqc_data/multiqc_dodpy_table.txt", sep="\t", index_col=0)
     assert set(table.index) == set(counts.rename(columns=names))
     assert table.loc["liver.trim.1", "verdict"] == "outlier"
+
+
+def test_only_what_html_would_misread_is_escaped(shell, counts):
+    names = {"s0": "a&b", "s1": "5'UTR>x", "s2": "<i>", "s3": "a&lt;b"}
+    assert {"a&b", "5'UTR>x", "&lt;i&gt;", "a&amp;lt;b"} <= set(
+        section(shell, counts, names)["data"]
+    )

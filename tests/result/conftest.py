@@ -1,1 +1,1 @@
-from shown_results import example, hostile, large, result  # noqa: F401
+from shown_results import example, faults, hostile, large, result  # noqa: F401
