@@ -105,6 +105,7 @@ def test_correlations_and_quantiles_are_the_ordinary_ones():
     diagnostics = dodpy.detect(values, transform="none")._diagnostics
     frame = pd.DataFrame(values.T)
     assert diagnostics.correlations == pytest.approx(frame.corr().to_numpy(), abs=1e-6)
-    assert diagnostics.quantiles.T == pytest.approx(
-        frame.quantile([0.05, 0.25, 0.5, 0.75, 0.95]).to_numpy()
+    assert (
+        pytest.approx(frame.quantile([0.05, 0.25, 0.5, 0.75, 0.95]).to_numpy())
+        == diagnostics.quantiles.T
     )
