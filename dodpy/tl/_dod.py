@@ -92,7 +92,7 @@ def dod(
     ``uns["dod"]``
         ``format_version``, ``params``, ``notes``, the per-sample ``table``, and the ``evidence``
         from which :mod:`dodpy.pl` draws and :func:`dodpy.tl.result` rebuilds the Result. Where they
-        are not empty, also the tables ``findings`` and ``factors``.
+        are not empty, also the tables ``findings``, ``factors`` and ``impact``.
 
     Examples
     --------
@@ -121,7 +121,7 @@ def dod(
         mask_var=mask_var,
         **options,
     )
-    stored = pack(found)
+    stored = pack(found, impact=True)
     if copy:
         adata = adata.to_memory(copy=True) if on_disk else adata.copy()
     _annotate(adata, found, rows, key_added)

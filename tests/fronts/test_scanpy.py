@@ -39,6 +39,13 @@ def test_tl_writes_what_detect_finds():
     np.testing.assert_array_equal(adata.X, example().X)
 
 
+def test_the_stored_result_has_its_impact():
+    adata = example()
+    dodpy.tl.dod(adata, groupby="condition")
+    expected = dodpy.detect(example(), groups="condition").impact()
+    pd.testing.assert_frame_equal(dodpy.tl.result(adata).impact(), expected)
+
+
 def test_copy_key_and_views():
     adata = example()
     annotated = dodpy.tl.dod(adata, groupby="condition", key_added="qc", copy=True, alpha=0.005)
