@@ -3,15 +3,14 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._result import Result
-from .._result.advice import advice
-from .._result.diagnostics import Markers
-from .._result.verdicts import FLAGGED, by_concern
+from .._result.advice import next_steps
+from .._result.verdicts import by_concern
 from .._utils.text import count, listing
 from ..pl._finding import Evidence, evidence_of
-from ..pl._markers import title_of
 from ..pl._names import gene_labels
 from .figures import image
 from .verdict import inseparable
@@ -35,25 +34,25 @@ _NOT_BY_GENES = ("duplicate", "depth", "missing")
 
 def groups(result: Result) -> list[dict[str, Any]]:
     """The outliers of each cause and then the suspects, with their advice and pictures."""
-    table, found = result._table, dict(list(result.findings.groupby("sample", sort=False)))
-    members: dict[tuple[str, str], list[int]] = {}
-    for row in by_concern(table)[: table["verdict"].isin(FLAGGED).sum()]:
-        cause = found[table.index[row]]["cause"].iloc[0]
-        members.setdefault((cause, table["verdict"].iloc[row]), []).append(row)
-    urgent, whole = set(inseparable(result)), []
-    for (cause, verdict), rows in members.items():
-        own = {row: found[table.index[row]] for row in rows[:_MOST_SAMPLES]}
-        signatures = dict.fromkeys(findings["signature"].iloc[0] for findings in own.values())
+    names = result._table.index.astype(str)
+    findings = result.findings.assign(row=lambda f: names.get_indexer(f["sample"].astype(str)))
+    ranks = np.argsort(by_concern(result._table))
+    findings = findings.iloc[np.argsort(ranks[findings["row"]], kind="stable")]
+    urgent, whole = set(map(str, inseparable(result))), []
+    for cause, verdict, members, advice in next_steps(findings):
+        rows = names.get_indexer(members[:_MOST_SAMPLES])
+        own = {row: findings[findings["row"] == row] for row in rows}
+        signatures = dict.fromkeys(found["signature"].iloc[0] for found in own.values())
         named = listing(filter(None, signatures))
         group = {
             "title": _TITLES[cause] + f" ({named})" * bool(named),
             "verdict": verdict,
-            "count": count(len(rows), verdict),
-            "names": listing(table.index[rows], 10),
-            "open": verdict == "outlier" or not urgent.isdisjoint(table.index[rows]),
-            "advice": list(dict.fromkeys(advice(cause, verdict, name) for name in signatures)),
-            "samples": [_sample(result, row, findings) for row, findings in own.items()],
-            "more": len(rows) - len(own),
+            "count": count(len(members), verdict),
+            "names": listing(members, 10),
+            "open": verdict == "outlier" or not urgent.isdisjoint(members),
+            "advice": advice,
+            "samples": [_sample(result, row, found) for row, found in own.items()],
+            "more": len(members) - len(own),
             "pictures": _pictures(result, own),
         }
         whole.append(group)
@@ -81,8 +80,4 @@ def _pictures(result: Result, own: dict[int, pd.DataFrame]) -> list[str]:
                 first = shared.setdefault(evidence.identity(), evidence)
                 first.rows.extend({row} - set(first.rows))
     chosen = list(shared.values())[:_MOST_PICTURES]
-    return [image(partial(e.draw, title=_title(e)), e.size()) for e in chosen]
-
-
-def _title(evidence: Evidence) -> str:
-    return title_of(evidence.shown) if isinstance(evidence.shown, Markers) else ""
+    return [image(partial(evidence.draw, title=""), evidence.size()) for evidence in chosen]

@@ -14,7 +14,7 @@ from ._genes import draw_genes
 from ._markers import draw_markers
 from ._measures import draw_measure, measure_of, strips_of
 from ._names import shorten
-from ._style import MOST_NAMED, axes, blank, finish, room_above
+from ._style import MOST_NAMED, axes, blank, documented, finish, room_above
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -29,6 +29,7 @@ _WIDTH, _TWO_PANELS, _FRAME, _STRIP, _NAME = 5.6, 4.2, 1.3, 0.5, 0.12
 _BY_GENES = ("label", "mixture", "genes")
 
 
+@documented
 def finding(
     source: "Result | AnnData", sample: Any, *, key: str = "dod", ax: "Axes | None" = None
 ) -> "Axes":
@@ -44,18 +45,10 @@ def finding(
 
     Parameters
     ----------
-    source
-        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    {source}
     sample
         A name in the result's table.
-    key
-        The `key_added` of that annotation.
-    ax
-        Where to draw. By default, in a new pyplot figure.
-
-    Returns
-    -------
-    The Axes. Where the picture has two panels, the upper is an inset of it.
+    {key_and_ax}
 
     Examples
     --------

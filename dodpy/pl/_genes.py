@@ -9,7 +9,7 @@ from .._result.display import units_of
 from .._result.store import as_result
 from .._utils.text import count
 from ._names import gene_labels, short_names, shorten
-from ._style import LITERAL, axes, blank, finish
+from ._style import LITERAL, axes, blank, documented, finish
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .._result import Result
 
 
+@documented
 def genes(
     source: "Result | AnnData",
     sample: Any,
@@ -32,20 +33,12 @@ def genes(
 
     Parameters
     ----------
-    source
-        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    {source}
     sample
         A name in the result's table.
     n_genes
         How many genes.
-    key
-        The `key_added` of that annotation.
-    ax
-        Where to draw. By default, in a new pyplot figure.
-
-    Returns
-    -------
-    The Axes.
+    {key_and_ax}
 
     Examples
     --------

@@ -10,7 +10,18 @@ from .._result.store import as_result
 from .._result.verdicts import FLAGGED
 from . import _footnotes as footnotes
 from ._names import grouping, short_names
-from ._style import GREY, LITERAL, SMALL, axes, blank, finish, mark, rows_that_fit, size_in_points
+from ._style import (
+    GREY,
+    LITERAL,
+    SMALL,
+    axes,
+    blank,
+    documented,
+    finish,
+    mark,
+    rows_that_fit,
+    size_in_points,
+)
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -24,6 +35,7 @@ _MOST_GROUPS = 12
 FEWEST_IN_HEATMAP = 3
 
 
+@documented
 def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
     """Draw Δ: how differently each two samples relate to all the others.
 
@@ -32,16 +44,8 @@ def heatmap(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" =
 
     Parameters
     ----------
-    source
-        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
-    key
-        The `key_added` of that annotation.
-    ax
-        Where to draw. By default, in a new pyplot figure.
-
-    Returns
-    -------
-    The Axes.
+    {source}
+    {key_and_ax}
 
     Examples
     --------

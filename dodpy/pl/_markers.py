@@ -10,7 +10,17 @@ from .._result.diagnostics import Markers
 from .._result.store import as_result
 from .._utils.text import listing
 from ._names import short_names, shorten
-from ._style import COLOURS, LITERAL, MOST_NAMED, axes, finish, jitter, mark_all, mark_levels
+from ._style import (
+    COLOURS,
+    LITERAL,
+    MOST_NAMED,
+    axes,
+    documented,
+    finish,
+    jitter,
+    mark_all,
+    mark_levels,
+)
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -23,6 +33,7 @@ SEX = "sex"
 _MOST_GENES = 10
 
 
+@documented
 def markers(
     source: "Result | AnnData", signature: str = SEX, *, key: str = "dod", ax: "Axes | None" = None
 ) -> "Axes":
@@ -32,18 +43,10 @@ def markers(
 
     Parameters
     ----------
-    source
-        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
+    {source}
     signature
         ``"sex"``, or a name in the table's ``signature`` column, such as ``"pancreas"``.
-    key
-        The `key_added` of that annotation.
-    ax
-        Where to draw. By default, in a new pyplot figure.
-
-    Returns
-    -------
-    The Axes.
+    {key_and_ax}
     """
     result = as_result(source, key=key)
     kept = {found.signature: found for found in result._diagnostics.markers}
@@ -52,12 +55,8 @@ def markers(
         raise InputError(f"This result has no marker genes of {signature!r}. {others}")
     ax = axes(ax)
     draw_markers(ax, result, kept[signature], list(kept[signature].about))
-    finish(ax, title_of(kept[signature]))
+    finish(ax, "Sex genes" if signature == SEX else f"Marker genes: {shorten(signature, 40)}")
     return ax
-
-
-def title_of(found: Markers) -> str:
-    return "Sex genes" if found.signature == SEX else f"Markers: {shorten(found.signature, 40)}"
 
 
 def draw_markers(ax: "Axes", result: "Result", found: Markers, rows: list[int]) -> None:
@@ -70,8 +69,14 @@ def draw_markers(ax: "Axes", result: "Result", found: Markers, rows: list[int]) 
         sheet = result._diagnostics.sheet
         given = [column for name, column in sheet.items() if str(name).lower() in (SEX, "gender")]
         labels = given[0].fillna("").astype(str) if given else pd.Series("", result._table.index)
+        # Filtered tables often lack one of the two. Its axis then only keeps the samples apart.
+        absent = np.isnan(values).all(axis=0)
+        values = np.where(absent, jitter(np.nansum(values, axis=1))[:, None], values)
+        for axis, gene, lacking in zip((ax.xaxis, ax.yaxis), found.genes, absent, strict=True):
+            axis.set_label_text(f"{gene} ({'not in the matrix' if lacking else found.units})")
+            if lacking:
+                axis.set_ticks([])
         mark_levels(ax, values, verdicts, labels, "labelled ")
-        ax.set(xlabel=f"{found.genes[0]} ({found.units})", ylabel=f"{found.genes[1]}")
         ax.margins(0.1)
         name_some(ax, names[chosen], chosen, values)
         return
@@ -82,7 +87,8 @@ def draw_markers(ax: "Axes", result: "Result", found: Markers, rows: list[int]) 
     for row in chosen:
         ax.plot(values[row], heights[row], color=COLOURS[verdicts[row]], linewidth=0.8)
     ax.set_yticks(places, short_names(pd.Index(found.genes[: len(places)]), 18), **LITERAL)
-    ax.set(xlabel=found.units, ylim=(len(places) - 0.4, -1))
+    ax.set_xlabel(f"markers of {shorten(found.signature)} ({found.units})", **LITERAL)
+    ax.set_ylim(len(places) - 0.4, -1)
     ax.margins(x=0.15)
     points = np.column_stack([values.ravel(), heights.ravel()])
     name_some(ax, names[chosen], chosen * len(places), points)

@@ -9,7 +9,7 @@ from .._result.display import by_checks, parts_of
 from .._result.store import as_result
 from . import _footnotes as footnotes
 from ._scores import draw_lines, measured_scores, score_axis
-from ._style import NOTHING_TESTED, axes, blank, finish, jitter, mark_all
+from ._style import NOTHING_TESTED, axes, blank, documented, finish, jitter, mark_all
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -24,6 +24,7 @@ _TITLE = "Scores against chance"
 _MOST_BARS = 150
 
 
+@documented
 def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
     """Draw the scores that chance gives, with the observed ones under them.
 
@@ -33,16 +34,8 @@ def null(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = No
 
     Parameters
     ----------
-    source
-        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
-    key
-        The `key_added` of that annotation.
-    ax
-        Where to draw. By default, in a new pyplot figure.
-
-    Returns
-    -------
-    The Axes.
+    {source}
+    {key_and_ax}
 
     Raises
     ------

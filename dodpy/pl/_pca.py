@@ -13,6 +13,7 @@ from ._style import (
     REFERENCE_GREY,
     axes,
     blank,
+    documented,
     finish,
     mark,
     mark_coloured,
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _TITLE = "Principal components"
 
 
+@documented
 def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
     """Plot the transformed data's first two principal components, and name flagged samples.
 
@@ -36,16 +38,8 @@ def pca(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = Non
 
     Parameters
     ----------
-    source
-        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
-    key
-        The `key_added` of that annotation.
-    ax
-        Where to draw. By default, in a new pyplot figure.
-
-    Returns
-    -------
-    The Axes.
+    {source}
+    {key_and_ax}
 
     Examples
     --------

@@ -15,6 +15,7 @@ from ._style import (
     LITERAL,
     NOTHING_TESTED,
     axes,
+    documented,
     finish,
     jitter,
     mark_all,
@@ -35,6 +36,7 @@ _OK_ROWS, _FEWEST_ROWS, _STRIP_ROWS = 3, 10, 4
 _LINEAR_DECADES = 1.5
 
 
+@documented
 def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = None) -> "Axes":
     """Rank the samples by score, with their verdicts, their causes and the lines that decide.
 
@@ -44,16 +46,8 @@ def scores(source: "Result | AnnData", *, key: str = "dod", ax: "Axes | None" = 
 
     Parameters
     ----------
-    source
-        A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated.
-    key
-        The `key_added` of that annotation.
-    ax
-        Where to draw. By default, in a new pyplot figure.
-
-    Returns
-    -------
-    The Axes.
+    {source}
+    {key_and_ax}
 
     Examples
     --------

@@ -1,8 +1,9 @@
 """What all plots share: colours, marks, legends and footnotes."""
 
+import inspect
 import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,24 @@ _GOLDEN = 0.618
 # The place of a mark that is drawn only to appear in the legend.
 NOWHERE = np.array([np.nan])
 NOTHING_TESTED = "No sample could be tested."
+_Plot = TypeVar("_Plot")
+_SOURCE = "source\n    A Result, or an AnnData that :func:`dodpy.tl.dod` has annotated."
+_KEY_AND_AX = """key
+    The `key_added` of that annotation.
+ax
+    Where to draw. By default, in a new pyplot figure.
+
+Returns
+-------
+The Axes."""
+
+
+def documented(plot: _Plot) -> _Plot:
+    """Fill in the parts of a docstring that all plots share."""
+    plot.__doc__ = inspect.cleandoc(plot.__doc__ or "").format(
+        source=_SOURCE, key_and_ax=_KEY_AND_AX
+    )
+    return plot
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (5.6, 4.8)) -> "Axes":

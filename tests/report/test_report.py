@@ -62,7 +62,7 @@ def test_each_cause_has_its_picture_and_advice_and_suspects_are_folded(faults):
     for group in found:
         rows = faults.table.loc[[sample["name"] for sample in group["samples"]]]
         [(cause, verdict)] = set(zip(rows["cause"], rows["verdict"], strict=True))
-        assert group["advice"] == [advice(cause, verdict)] and group["pictures"]
+        assert group["advice"] == advice(cause, verdict) and group["pictures"]
         assert group["open"] == (verdict == "outlier")
 
 
