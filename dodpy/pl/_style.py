@@ -54,9 +54,8 @@ The Axes."""
 
 def documented(plot: _Plot) -> _Plot:
     """Fill in the parts of a docstring that all plots share."""
-    plot.__doc__ = inspect.cleandoc(plot.__doc__ or "").format(
-        source=_SOURCE, key_and_ax=_KEY_AND_AX
-    )
+    text = inspect.cleandoc(plot.__doc__ or "")
+    plot.__doc__ = text.format(source=_SOURCE, key_and_ax=_KEY_AND_AX)
     return plot
 
 

@@ -2,12 +2,14 @@ import io
 
 import anndata
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from shown_results import unusual
+from shown_results import changed, unusual
 
 import dodpy
 from dodpy import pl
+from dodpy._result.diagnostics import Markers
 
 pytestmark = pytest.mark.filterwarnings("ignore:Glyph")
 
@@ -96,6 +98,39 @@ def test_names_stay_text_and_an_untested_sample_has_its_reason(hostile):
         drawn(hostile, sample).figure.savefig(io.BytesIO(), format="svg")  # bad mathtext raises
     [text] = drawn(hostile, "treated_12").texts
     assert text.get_text().split() == hostile.table.loc["treated_12", "reason"].split()
+
+
+def with_markers(result, signature, genes, values):
+    """The result, as if control_09 had been flagged for this signature."""
+    row = result.table.index.get_loc("control_09")
+    table = result.table.assign(signature=np.where(np.arange(24) == row, signature, ""))
+    sheet = pd.DataFrame({"Sex": ["f", "m"] * 12}, table.index)
+    markers = [Markers(signature, np.array(genes), values, "log2 CPM", np.array([row]))]
+    return changed(result, table=table, markers=markers, sheet=sheet), row
+
+
+def test_a_signature_is_shown_by_its_markers_in_all_samples(result):
+    values = np.arange(72.0).reshape(24, 3)
+    source, row = with_markers(result, "$pancreas^$", ["PRSS1", "CELA3A", "PNLIP"], values)
+    for ax in drawn(source, "control_09"), pl.markers(source, "$pancreas^$", ax=Figure().gca()):
+        assert ticks(ax.get_yticklabels()) == ["PRSS1", "CELA3A", "PNLIP"]
+        assert named(ax) == {"control_09": values[row, 0]}
+        shown = np.concatenate([dots.get_offsets()[:, 0] for dots in ax.collections])
+        assert sorted(shown) == list(range(72))
+        ax.figure.savefig(io.BytesIO(), format="svg")  # bad mathtext raises
+    with pytest.raises(ValueError, match="no marker genes of 'liver'.*pancreas"):
+        pl.markers(source, "liver")
+
+
+@pytest.mark.parametrize("xist", [1, np.nan])
+def test_sex_is_xist_against_y_in_the_colours_of_the_sheet(result, xist):
+    values = np.c_[xist * np.tile([7.0, 0], 12), np.tile([0, 6.0], 12)]
+    source, row = with_markers(result, "sex", ["XIST", "Y genes"], values)
+    ax = drawn(source, "control_09")
+    [name] = ax.texts
+    assert name.xy[1] == values[row, 1] and np.isfinite(name.xy[0])
+    assert ax.get_xlabel() == f"XIST ({'log2 CPM' if xist == 1 else 'not in the matrix'})"
+    assert ticks(ax.get_legend().get_texts())[:2] == [" labelled f", " labelled m"]
 
 
 def test_an_unknown_sample_is_refused(result):
