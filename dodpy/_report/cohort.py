@@ -145,7 +145,7 @@ def _bars(
         if values.ndim == 1:
             boxes.sticky_edges.y.append(0)
         else:
-            ax.vlines(x, values[:, 0], values[:, 4], "grey", linewidth=0.6, zorder=0)
+            ax.vlines(x, values[:, 0], values[:, 4], "grey", lw=min(0.6, 99 / len(x)), zorder=0)
             ax.hlines(values[:, 2], x - 0.4, x + 0.4, "white", linewidth=1.2)
         ax.margins(y=0.15)
         ax.set(ylabel=label, xlim=(-0.7, len(x) - 0.3))

@@ -11,7 +11,7 @@ from ..pl._style import COLOURS, GROUP_COLOURS, REFERENCE_GREY
 
 # A longer legend could not be matched to its colours. Hovering tells a sample's level.
 _MOST_IN_LEGEND = 26
-_FROM_THE_TABLE = ("cell_type", "group", "verdict", "cause", "sex", "depth", "n_cells", "missing")
+_FROM_THE_TABLE = ("cell_type", "group", "verdict", "sex", "depth", "n_cells", "missing", "cause")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,11 @@ def _colouring(name: str, column: pd.Series) -> Colouring:
     from matplotlib.colors import to_hex
 
     numeric = column.dtype.kind in "iuf"
-    column = column.round(4) if numeric else column.mask(column == "")
+    column = (
+        column.round(0 if column.abs().median() > 1000 else 4)
+        if numeric
+        else column.mask(column == "")
+    )
     codes, levels = pd.factorize(column, sort=True)
     shown = np.arange(min(len(levels), _MOST_IN_LEGEND))
     texts = [f"{level:,.10g}" if numeric else printable(level) for level in levels]

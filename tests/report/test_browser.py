@@ -145,7 +145,7 @@ class TestPlots:
         Select(plots.find_element(By.TAG_NAME, "select")).select_by_visible_text(AWKWARD)
         fills = plots.execute_script(
             """return [...document.querySelectorAll('[data-row]')].map(
-            mark => [Number(mark.dataset.row), getComputedStyle(mark.firstElementChild).fill])"""
+            mark => [+mark.dataset.row, getComputedStyle(mark.querySelector('use, path')).fill])"""
         )
         legend = plots.execute_script(
             """return [...document.querySelectorAll('.legend:not([hidden]) .level')].map(

@@ -37,7 +37,7 @@ def test_the_page_tells_the_result_in_order(result):
     before = datetime.date.today()
     page = render(changed(result, notes=notes), title="Run <7>")
     sections = re.findall(r'<(?:section|header) id="(\w+)"', page)
-    assert sections == ["verdict", "findings", "plots", "samples", "methods", "notes"]
+    assert sections == ["verdict", "findings", "impact", "plots", "samples", "methods", "notes"]
     assert "<h1>Sample quality report: Run &lt;7&gt;</h1>" in page
     assert re.search("<time>(.*)</time>", page)[1] in {str(before), str(datetime.date.today())}
     for name in ("control_04", "control_09", "treated_07"):
@@ -46,6 +46,16 @@ def test_the_page_tells_the_result_in_order(result):
     assert "may be transposed" in part(page, "verdict")
     assert all(name in part(page, "samples") for name in result.table.index)
     assert "Read counts.tsv." in part(page, "notes") and "Read counts" not in part(page, "verdict")
+
+
+def test_the_impact_and_the_factors_are_those_of_the_result(result):
+    page, impact = render(result), result.impact()
+    counts = " ".join(
+        f"{n:,}" for n in impact.iloc[0][["all_samples", "without_outliers", "in_both"]]
+    )
+    assert f"{impact.index[0]} {counts} {impact['note'].iloc[0]}" in part(page, "impact")
+    batch = result.factors.loc["batch"]
+    assert f"batch {batch['share']:.0%} {batch['pvalue']:.2g}" in part(page, "factors")
 
 
 def test_samples_of_one_cause_share_one_advice_and_one_picture(large):
@@ -84,7 +94,7 @@ def test_a_swap_between_two_pairs_is_neither_folded_nor_lost_in_the_headline():
     result = dodpy.detect(values + 0.2 * generator.normal(size=(12, 500)), groups=[*"ababccddeeff"])
     assert not result.outliers and groups(result)[0]["open"]
     top = part(render(result), "verdict")
-    assert "Something is wrong among 0, 1, 2, 3" in top and "cannot tell which" in top
+    assert "Look closely at 0, 1, 2, 3" in top and "cannot tell which" in top
     assert "both were called suspects" in methods_paragraph(result)
 
 
