@@ -44,7 +44,7 @@ print(f"Algorithm 3: {seconds['dod3']:.3f} s in dodpy, {seconds['r:dod3']:.1f} s
 #
 # ## Who is right?
 #
-# One data set is an anecdote. Here are ten with two outliers and ten with none, judged by dodpy's
+# One data set says little. Here are ten with two outliers and ten with none, judged by dodpy's
 # default, by ROBPCA from rrcov, and by the rules of arrayQualityMetrics and WGCNA.
 
 # %%
@@ -62,14 +62,14 @@ tally = pd.DataFrame(
 tally
 
 # %% [markdown]
-# Outliers this plain are easy to find; the methods part ways on clean data. dodpy's default limits
-# the chance of any false alarm in a data set, and expects samples to scatter as real ones do, so on
-# normal data it is stricter than it need be. The others judge each sample by itself, so the more
-# samples there are, the surer it is that one is flagged.
+# Outliers this plain are easy to find, so the methods differ mainly on clean data. dodpy's default
+# limits the chance of any false alarm in a data set. It expects samples to vary as real ones do, so
+# on normal data it is stricter than it needs to be. The other rules judge each sample by itself, so
+# the chance that they flag a sound one grows with the number of samples.
 #
 # Ten data sets give only a rough count, and real data are not normal.
-# [Error rates](../docs/error-rates.md) has the contest on real studies, and `dodpy reproduce` runs
-# [the paper's own](../docs/reproducing.md). To try your data:
+# [Error rates](../docs/error-rates.md) compares the methods on real studies, and `dodpy reproduce`
+# repeats [the paper's comparison](../docs/reproducing.md). To try your data:
 #
 # ```sh
 # dodpy compare counts.tsv --samples sheet.tsv --group condition --methods dod r:pcahubert aqm zk

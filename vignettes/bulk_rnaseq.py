@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Bulk RNA-seq from a count file
 #
-# From a table of raw counts and a sample sheet to verdicts, their reasons, a matrix for the
-# analysis that follows, and a paragraph for the paper.
+# This vignette starts from a table of raw counts and a sample sheet. It finds the bad samples,
+# shows why they are bad, and ends with a matrix to analyse and a paragraph for the paper.
 #
 # The counts are simulated, so the truth is known. First they are written to a scratch folder as a
 # pipeline would leave them: genes in rows, samples in columns, and a sheet in some other order.
@@ -26,9 +26,9 @@ sheet.to_csv(folder / "samples.tsv", sep="\t", index_label="sample")
 # %% [markdown]
 # ## Is a sample bad?
 #
-# `read` works out which way the table lies and matches the sheet by name. Give `detect` the raw
-# counts, which it filters, normalises and logs itself. Give it the design too, so that each sample
-# is compared with its own replicates. The notes tell every choice that was made.
+# `read` works out whether the samples are rows or columns, and matches the sheet by name. Give
+# `detect` the raw counts, which it filters, normalises and logs itself. Give it the design too, so
+# that each sample is compared with its own replicates. The notes list every choice that it made.
 
 # %%
 adata = dodpy.read(folder / "counts.tsv", samples=folder / "samples.tsv")
@@ -37,7 +37,8 @@ result
 
 # %% [markdown]
 # Three samples are outliers, and their p-values already allow for testing 24. The first plot shows
-# the decision: a sample above the upper line is an outlier, and one between the lines a suspect.
+# the decision: a sample beyond the dashed line is an outlier. The suspect lies far to the left,
+# because it was flagged for its depth and not for its score.
 
 # %%
 ax = dodpy.pl.scores(result)
@@ -60,8 +61,8 @@ table.query("verdict != 'ok' or fault != 'none'")[["fault", "verdict", "cause", 
 ax = dodpy.pl.finding(result, "control_04")
 
 # %% [markdown]
-# In `control_09` a few genes are far too high, as another tissue or organism makes them. With real
-# data their names tell which: haemoglobins for blood, or actins and myosins for muscle.
+# In `control_09` a few genes are far too high, as happens when material from another tissue or
+# organism gets into a sample. In human, mouse and rat data, dodpy names the tissue if it knows it.
 
 # %%
 ax = dodpy.pl.finding(result, "control_09")
@@ -70,7 +71,7 @@ ax = dodpy.pl.finding(result, "control_09")
 result.explain("control_09", n_genes=5)
 
 # %% [markdown]
-# `treated_07` is degraded. Many genes have moved a little, so no few of them account for it.
+# `treated_07` is degraded. Many genes have moved a little, so the top genes explain little.
 
 # %%
 ax = dodpy.pl.finding(result, "treated_07")
@@ -83,15 +84,18 @@ for name in "control_09", "treated_07":
 # %% [markdown]
 # ## What do I do?
 #
-# | Sample | Cause | What to do |
-# |---|---|---|
-# | `control_04` | `label` | Check the lab's records. Relabel it if they agree, and else drop it |
-# | `control_09` | `genes` | Drop it: a weight does not mend a bias |
-# | `treated_07` | `distance` | Drop it, or keep it with its `weight` |
-# | `treated_03` | `depth` | Keep it: models of counts allow for depth |
-#
-# Suppose that the records confirm the wrong label. Correct it, drop the other two, and test again
-# to see that the new label fits.
+# First see whether the outliers matter. `impact` counts the genes that differ between the
+# conditions, with all samples and without the outliers. It keeps `control_04`, because leaving out
+# a sample for resembling the other group would exaggerate the difference.
+
+# %%
+result.impact()[["all_samples", "without_outliers", "in_both"]]
+
+# %% [markdown]
+# The report gives advice on each cause, and most of it begins with the laboratory's records.
+# Suppose that they confirm the wrong label, the contamination and the degraded RNA. Correct the
+# label, remove the other two samples, and test again to see that the new label fits. The shallow
+# library stays, because models of counts allow for depth.
 
 # %%
 mended = adata[~adata.obs_names.isin(["control_09", "treated_07"])].copy()
@@ -100,8 +104,8 @@ again = dodpy.detect(mended, design="~ batch + condition")
 print(f"{len(again.outliers)} outliers; control_04 is", again.table.loc["control_04", "verdict"])
 
 # %% [markdown]
-# Do not go on testing and dropping until nothing is left to flag: the error rate is that of one
-# run. A suspect deserves a look and no more, and an `ok` is no proof of quality.
+# Do not go on testing and removing until nothing is flagged, because the error rate holds for one
+# run only. Do not remove a sample for being a suspect, and do not take `ok` as proof of quality.
 #
 # A pipeline can drop all the outliers in one command. `kept.tsv` holds the raw counts without them,
 # genes in rows as they came, ready for DESeq2 or edgeR.
@@ -120,7 +124,7 @@ print(f"{kept.n_obs} of {adata.n_obs} samples are kept")
 # %% [markdown]
 # ## What do I write in the methods?
 #
-# The report is one HTML file for whoever has to decide. It ends with a paragraph on this very run.
+# The report is one HTML file that you can send to a colleague. It ends with a paragraph on this run.
 
 # %%
 result.report(folder / "qc.html")

@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Single cells with Scanpy
 #
-# In a single-cell study the replicates are donors, not cells. This finds the donor that does not
-# belong, and the cell type in which that shows.
+# In a single-cell study the replicates are donors, not cells. This vignette finds a donor who
+# differs from the others, and the cell type in which the difference lies.
 #
 # The cells are simulated: 12 donors and 3 cell types. One donor's monocytes are stressed. Another
 # donor gave only a few cells, which is no fault.
@@ -41,7 +41,7 @@ adata = anndata.AnnData(
 )
 
 # %% [markdown]
-# Keep the raw counts in a layer before the usual steps. Sums of counts suit the test best.
+# Keep the raw counts in a layer before the usual steps. The test works best on summed counts.
 
 # %%
 adata.layers["counts"] = adata.X.copy()
@@ -61,9 +61,9 @@ whole = dodpy.tl.result(adata)
 whole.table[["verdict", "cause", "pvalue", "distance_ratio", "n_cells"]].round(3)
 
 # %% [markdown]
-# `donor04` stands out, but a whole donor can do so merely for its mix of cell types. With
-# `cell_type_key` each type is tested on its own, and the error rate still holds for the study as a
-# whole. Only its monocytes are at fault.
+# `donor04` stands out, but a donor can do so merely by having an unusual mix of cell types. With
+# `cell_type_key`, each type is tested on its own, and the error rate still holds for the study as a
+# whole. This shows that only the donor's monocytes are at fault.
 
 # %%
 dodpy.tl.dod(
@@ -80,8 +80,8 @@ result
 # %% [markdown]
 # ## Why?
 #
-# They lie far from the other donors' monocytes, because the stress genes are up. `dodpy.pl` draws
-# from the annotated AnnData as it does from a `Result`.
+# These monocytes lie far from those of the other donors, because the stress genes are up.
+# `dodpy.pl` draws from the annotated AnnData as it does from a `Result`.
 
 # %%
 ax = dodpy.pl.finding(adata, "donor04 / monocyte", key="by_type")

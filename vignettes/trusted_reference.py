@@ -7,7 +7,7 @@
 #
 # The arrays are real: B-cell leukaemias from the Bioconductor package ALL. The runs and the fault
 # are made up. Sixty arrays serve as the reference, and twelve as a sound run. In another twelve,
-# every probe is shifted by an amount of its own, as a bad lot of reagent might do.
+# each probe is shifted by a random amount that all twelve share, as a bad lot of reagent might do.
 
 # %%
 import shutil
@@ -80,7 +80,8 @@ for name, run in ("the sound run", sound_run), ("the bad run", bad_run):
 # the annotation, the processing. Repeat it if you can. If it holds all your conditions, it may
 # still serve, with the run as a covariate in the analysis.
 #
-# To watch runs as they come, fit the reference once in scikit-learn's way. An outlier is -1.
+# To check new runs as they arrive, fit the scikit-learn estimator to the reference once. Its
+# `predict` returns -1 for an outlier and 1 for any other sample.
 
 # %%
 watch = dodpy.DOD(novelty=True).fit(trusted)
@@ -88,8 +89,9 @@ predicted = [watch.predict(run) for run in (sound_run, bad_run)]
 print(*predicted, sep="\n")
 
 # %% [markdown]
-# A reference can only reject what lies beyond its own variety, and leukaemias vary a great deal.
-# Twelve real T-cell leukaemias are at most suspects against these B cells.
+# A sample is flagged only if it differs by more than the reference's samples do among themselves,
+# and leukaemias vary a great deal. Twelve real T-cell leukaemias are at most suspects against these
+# B-cell ones.
 
 # %%
 t_cells = dodpy.detect(arrays[lineage == "T"][:12], reference=trusted)

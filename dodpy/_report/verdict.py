@@ -4,6 +4,7 @@ import numpy as np
 
 from .._result import Result
 from .._result.display import by_checks, parts_of
+from .._result.verdicts import MEASURED
 
 # Above this alpha, an outlier has no more evidence than the default asks of a suspect.
 _LENIENT = 0.15
@@ -48,7 +49,9 @@ def certainty(result: Result) -> str:
 def _measured(result: Result, lenient: str) -> str:
     """The default's figures, and where this run is not what they were measured on."""
     params, usual = result.params, result._method.alpha
-    said = " ".join(note.text for note in result._notes if note.code == "scatter")
+    # A result of format 2 came from an earlier test, whose figures stand in its notes.
+    earlier = " ".join(note.text for note in result._notes if note.code == "scatter")
+    said = MEASURED if "score" in result._diagnostics.measures else earlier
     if params["alpha"] != usual:
         more = "more" if params["alpha"] > usual else "fewer"
         said += f" This run has alpha {params['alpha']:g}, which calls {more} outliers.{lenient}"

@@ -25,6 +25,7 @@ from dodpy._report.page import render
 from dodpy._report.samples import sample_table
 from dodpy._report.verdict import certainty
 from dodpy._result.advice import advice
+from dodpy._result.verdicts import MEASURED
 
 
 def part(page, name):
@@ -151,7 +152,7 @@ def test_methods_tell_what_this_run_did(name, facts, absent):
 @pytest.mark.parametrize(
     ("params", "measured", "said"),
     [
-        ({}, True, "So it was found"),
+        ({}, True, ""),
         ({"alpha": 0.01}, True, "alpha 0.01, which calls fewer"),
         ({"n_reference": 9}, True, "without a reference"),
         ({"sample_key": "donor"}, True, "without pseudobulk"),
@@ -162,8 +163,12 @@ def test_methods_tell_what_this_run_did(name, facts, absent):
     ],
 )
 def test_only_what_was_measured_is_promised(result, params, measured, said):
-    text = certainty(changed(result, params=params, notes=[info("scatter", "So it was found.")]))
-    assert said in text and ("So it was found." in text) == measured
+    text = certainty(changed(result, params=params))
+    assert said in text and (MEASURED in text) == measured
+
+
+def test_a_result_of_format_2_keeps_the_figures_of_its_own_test():
+    assert "39 real studies" in certainty(unusual("version 0.2"))
 
 
 @pytest.mark.parametrize("name", UNUSUAL)
