@@ -67,3 +67,9 @@ def test_files_without_a_matrix(write):
         dodpy.read(FOLDER / "number.rds")
     with pytest.raises(InputError, match="truncated"):
         dodpy.read(write((FOLDER / "ExpressionSet.rds").read_bytes()[:-40]))
+
+
+def test_one_signal_of_an_array_is_read_only_when_asked():
+    with pytest.raises(InputError, match="separate signals Meth, Unmeth.*getBeta"):
+        dodpy.read(FOLDER / "signals.rds")
+    np.testing.assert_array_equal(dodpy.read(FOLDER / "signals.rds", quantity="Meth").X, COUNTS)

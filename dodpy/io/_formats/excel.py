@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._notes import InputError, Note
+from ..._utils.progress import progress
 from ..._utils.text import listing
 from .. import _limits as limits
 from .._text.cells import is_number_like
@@ -80,13 +81,15 @@ def _grid(views: list[Any], path: Path, label: str) -> Grid:
     for view in views:
         view.reset_dimensions()  # some programs declare wrong ones
     width = 0
-    for number, rows in enumerate(zip(*(view.values for view in views), strict=True), 1):
-        limits.check(path, number, limits.MAX_LINES, "rows")
-        cells = (both[-1] if both[0] is None else both[0] for both in zip(*rows, strict=True))
-        row = joined(map(_text, cells)).rstrip("\t")
-        width = max(width, row.count("\t"))
-        grid.add(row, number)
-        limits.check(path, width * len(grid.rows), limits.MAX_WORKBOOK_CELLS, "worksheet cells")
+    with progress(None, "Reading rows") as bar:
+        for number, rows in enumerate(zip(*(view.values for view in views), strict=True), 1):
+            limits.check(path, number, limits.MAX_LINES, "rows")
+            cells = (both[-1] if both[0] is None else both[0] for both in zip(*rows, strict=True))
+            row = joined(map(_text, cells)).rstrip("\t")
+            width = max(width, row.count("\t"))
+            grid.add(row, number)
+            limits.check(path, width * len(grid.rows), limits.MAX_WORKBOOK_CELLS, "worksheet cells")
+            bar.update()
     grid.rows = [row + "\t" * (width - row.count("\t")) for row in grid.rows]
     return grid
 

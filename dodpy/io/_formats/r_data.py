@@ -1,5 +1,6 @@
 """R's files: matrices, data frames, and the containers of Bioconductor."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,7 +22,15 @@ from .r_values import RValue, load_objects
 _DEEPEST = 3
 # Members of the lists that edgeR, limma and tximport make, which hold their values.
 _LIST_ASSAYS = ("counts", "E", "M", "abundance")
-_USUAL_ASSAYS = ("counts", "exprs", "E")
+_USUAL_ASSAYS = ("counts", "exprs", "E", "betas", "Beta", "beta")
+# One of an array's two signals, or a p-value. Alone, none of them is the level of a gene or a site.
+_PARTIAL_ASSAY = re.compile(r"(?:un)?meth(?:ylated)?.*|green|red|[rg]b?|.*pval.*|detp", re.I)
+_EXPORTS = {
+    "Seurat": "pass it to dodr::dod_detect(), or save Seurat::as.SingleCellExperiment(x) with "
+    "saveRDS(). Both keep the annotations of the cells",
+    "phyloseq": "export otu_table(x) as the matrix and data.frame(sample_data(x)) as the sample "
+    "sheet, each with write.csv()",
+}
 
 
 @dataclass
@@ -38,7 +47,7 @@ class _Container:
 def read_r(path: Path, options: Options, notes: list[Note]) -> Contents | pd.DataFrame:
     """A container's contents; or a bare matrix or data frame, whose layout is still to be told."""
     with _malformed_refused(path):
-        name, value = _chosen(dict(_tables(load_objects(path))), options.r_object, path, notes)
+        name, value = _chosen(load_objects(path), options.r_object, path, notes)
         if (container := _container(value)) is not None:
             return _contents(container, options.quantity, path, notes)
         if not _is_matrix(value):
@@ -54,7 +63,8 @@ def read_r_frames(path: Path) -> dict[str, pd.DataFrame]:
     """Every frame in the file that may be a sample sheet, by name."""
     with _malformed_refused(path):
         found = {}
-        for name, value in _tables(load_objects(path)):
+        # A container's own annotations come last, since they are read with its values anyway.
+        for name, value in sorted(_tables(load_objects(path)), key=lambda x: not _is_frame(x[1])):
             container = _container(value)
             if not _is_matrix(value):
                 found[name] = _frame(container.samples if container else value)
@@ -86,13 +96,17 @@ def _tables(objects: dict[str, RValue], depth: int = 0) -> Iterator[tuple[str, R
 
 
 def _chosen(
-    tables: dict[str, RValue], wanted: str | None, path: Path, notes: list[Note]
+    objects: dict[str, RValue], wanted: str | None, path: Path, notes: list[Note]
 ) -> tuple[str, RValue]:
     """The object asked for, the only one, or the only one that is mostly numbers."""
-    if not tables:
+    if not (tables := dict(_tables(objects))):
+        held = [name for value in objects.values() for name in value.classes[:1]]
+        advice = next(filter(None, map(_EXPORTS.get, held)), "save the matrix with saveRDS()")
         raise InputError(
-            f"{path} is an R data file without a numeric matrix, a data frame, a DGEList, "
-            "an ExpressionSet or a SummarizedExperiment. In R, save the matrix with saveRDS()."
+            f"{path} is an R data file without a numeric matrix, a data frame, a DGEList, an "
+            f"ExpressionSet or a SummarizedExperiment. "
+            + (f"It holds an object of class {listing(held)}. " if held else "")
+            + f"In R, {advice}."
         )
     if wanted is not None and "" not in tables:
         if wanted not in tables:
@@ -163,7 +177,14 @@ def _contents(container: _Container, wanted: str | None, path: Path, notes: list
             f"The {container.kind} in {path} has no assay {wanted!r}. For {option('quantity')}, "
             f"choose among: {listing(assays, 20)}."
         )
-    name = wanted or next((x for x in _USUAL_ASSAYS if x in assays), next(iter(assays)))
+    whole = (name for name in assays if not _PARTIAL_ASSAY.fullmatch(name))
+    name = wanted or next((x for x in _USUAL_ASSAYS if x in assays), next(whole, ""))
+    if name not in assays:
+        raise InputError(
+            f"The {container.kind} in {path} holds only the separate signals {listing(assays)}. "
+            "In R, combine them, as minfi::getBeta() does, and save that matrix with saveRDS(). "
+            f"To test one signal alone, name it with {option('quantity')}."
+        )
     text = f"Took the values from the {container.kind}'s {name!r}."
     if others := [other for other in assays if other != name and not wanted]:
         text += f" It also has {listing(others)}: pass {option('quantity', others[0])} for that."

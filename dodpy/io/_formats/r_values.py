@@ -4,6 +4,8 @@ rdata's own converter takes a whole file at once, and so fails on a workspace or
 for the sake of a function in it. Its parser gives the tree that is walked here. Nothing is run.
 """
 
+import re
+import struct
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -14,10 +16,13 @@ import numpy as np
 import pandas as pd
 
 from ..._notes import InputError
+from ..._utils.progress import progress
 from .. import _limits as limits
 from .._source import read_bytes
 
-_LATIN1 = 1 << 2  # the flag on a string that R keeps in that encoding
+# R's codes for a vector of strings, and for the parts of compiled code that have no flags.
+_STRINGS, _BYTECODE = 16, (2, 6, 21, 239, 240, 243, 244)
+_TWO_NUMBERS = struct.Struct(">ii").unpack_from
 _LONGEST_SEQUENCE = 50_000_000
 
 
@@ -83,7 +88,7 @@ class RValue:
 
     def texts(self) -> list[str]:
         """A character vector, with '' for NA; empty for anything else."""
-        return [_text(node) for node in self._node.value] if self.type == "STR" else []
+        return [_text(item) for item in self._node.value] if self.type == "STR" else []
 
     def column(self) -> Any:
         """A vector as the column of a frame; None if it is a list or a matrix."""
@@ -120,18 +125,59 @@ class RValue:
             link = RValue(tail)
 
 
-def _text(node: Any) -> str:
-    if node.info.type.name != "CHAR":
+def _text(item: Any) -> str:
+    """Decode one of rdata's nodes, or the bytes that `_parse` keeps in place of one."""
+    if not isinstance(item, bytes) and item.info.type.name != "CHAR":
         raise ValueError("a name or a label is not text")
+    data = item if isinstance(item, bytes) else item.value or b""
     try:
-        return (node.value or b"").decode("latin-1" if node.info.gp & _LATIN1 else "utf-8")
-    except UnicodeDecodeError:  # written on Windows, before R used UTF-8 there
-        return node.value.decode("cp1252", "replace")
+        return data.decode()
+    except UnicodeDecodeError:  # R's "latin1", or written on Windows before R used UTF-8 there
+        return data.decode("cp1252", "replace")
+
+
+def _parse(data: bytes, forms: dict[bytes, Any]) -> Any:
+    """rdata's parser, with a shortcut for vectors of strings.
+
+    It makes two objects of every string, which is nearly all of its work on a file that names
+    a million exons.
+    """
+    from rdata.parser import RObject, parse_data
+    from rdata.parser._parser import parse_r_object_info
+    from rdata.parser._xdr import ParserXDR
+
+    if not (binary := re.match(rb"(?:RDX\d\n)?X\n", data)):
+        return parse_data(data, altrep_constructor_dict=forms)
+    body = data[binary.end() :]
+
+    class Parser(ParserXDR):
+        def parse_R_object(
+            self, references: Any = None, code: Any = None, info_int: Any = None
+        ) -> Any:
+            at = self.file.tell()
+            bar.update(at - bar.n)
+            if body[at + 3] != _STRINGS or info_int in _BYTECODE:
+                return super().parse_R_object(references, code, info_int)
+            (flags, size), at, strings = _TWO_NUMBERS(body, at), at + 8, []
+            for _ in range(size):
+                length, at = _TWO_NUMBERS(body, at)[1], at + 8
+                strings.append(body[at : (at := at + length)] if length > 0 else b"")
+            self.file.seek(at)
+            info = parse_r_object_info(flags)
+            attributes = self.parse_R_object(references, code) if info.attributes else None
+            return RObject(info, strings, attributes)
+
+    with progress(len(body), "Reading") as bar:
+        parser = Parser(memoryview(body), expand_altrep=True, altrep_constructor_dict=forms)
+        parsed = parser.parse_all()
+    if parser.file.tell() != len(body):
+        raise EOFError("the objects do not end where the file does")
+    return parsed
 
 
 def load_objects(path: Path) -> dict[str, RValue]:
     """The objects of a workspace by name; that of an .rds file under ''."""
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
+    from rdata.parser import DEFAULT_ALTREP_MAP
 
     def bounded(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
         def checked(state: Any) -> Any:
@@ -146,12 +192,10 @@ def load_objects(path: Path) -> dict[str, RValue]:
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
     data = read_bytes(path, text=False)
-    workspace = data.startswith(b"RD")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about parts that are not read
-            ending = ".rda" if workspace else ".rds"
-            top = RValue(parse_data(data, altrep_constructor_dict=forms, extension=ending).object)
+            top = RValue(_parse(data, forms).object)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # the parser signals a bad file by whatever fails on it
@@ -159,4 +203,4 @@ def load_objects(path: Path) -> dict[str, RValue]:
             f"{path} is a truncated or damaged R data file, or holds an object that cannot be "
             f"read ({error!r:.80}). In R, save the matrix alone with saveRDS()."
         ) from error
-    return top.members() if workspace else {"": top}
+    return top.members() if data.startswith(b"RD") else {"": top}

@@ -43,3 +43,4 @@ helper <- function(x) x + 1
 save(counts, sheet, helper, genes, file = "one-matrix.RData")
 study <- list(raw = counts, logged = log2(counts))
 save(study, gappy, file = "several.RData", compress = "xz")
+keep(SummarizedExperiment(list(Meth = counts, Unmeth = counts)), "signals")
