@@ -17,6 +17,7 @@ READER_OPTIONS = (
     "quantity",
     "long_columns",
     "r_object",
+    "gaps",
 )
 
 
@@ -49,6 +50,12 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="the three columns of a long table",
     )
     add("--r-object", metavar="NAME", help="the object with the matrix in an .RData or .rds file")
+    add(
+        "--gaps",
+        choices=["auto", "zero", "missing"],
+        default="auto",
+        help="what an empty cell or an absent row means (default: worked out and reported)",
+    )
 
 
 def load(args: argparse.Namespace) -> "AnnData":
@@ -65,10 +72,11 @@ def load(args: argparse.Namespace) -> "AnnData":
 def input_files(args: argparse.Namespace) -> list[Path]:
     """Every file that `load` will read, those in folders included."""
     from ..io._folder import sample_files
+    from ..io._formats.tenx import companions
     from ..io._source import existing_path
 
     sheets = [] if args.samples is None else [existing_path(args.samples)]
     files = list(sheets)
     for path in map(existing_path, args.files):
         files += sample_files(path, sheets, []) if path.is_dir() else [path]
-    return files
+    return files + [other for path in files for other in companions(path)]

@@ -7,6 +7,7 @@ from pathlib import Path
 from .._notes import InputError, Note, info
 from .._utils.text import count, listing
 from ._formats.counts import MOST_HTSEQ_COLUMNS, counter_of
+from ._formats.tenx import companions, is_10x
 from ._layout.columns import is_annotation
 from ._layout.words import MEASURE_WORDS, only_words
 from ._names import common_suffix
@@ -16,13 +17,21 @@ from ._text.decode import wide_encoding
 from ._text.grid import split_lines
 
 # Where a folder has several kinds, the first wins: STAR's logs, for one, have two columns too.
-_KINDS = ("STAR", "salmon", "kallisto", "RSEM", "featureCounts", "pairs", "quantities")
+_KINDS = ("10x", "STAR", "salmon", "kallisto", "RSEM", "featureCounts", "pairs", "quantities")
 _SIDE_FILES = re.compile(
     r".*\.(?:summary|log|md5|jcounts)|.*Log\.\w*\.?out|(?i:readme|md5sum).*|bs_abundance_\d+\..*"
 )
 _PACKING = re.compile(r"\.(?:gz|bz2|xz)$")
 # Of two files that a program writes for one sample, the second is passed over.
-_TWINS = (("quant.sf", "quant.genes.sf"), (".genes.results", ".isoforms.results"))
+_TWINS = (
+    ("quant.sf", "quant.genes.sf"),
+    (".genes.results", ".isoforms.results"),
+    ("filtered_feature_bc", "raw_feature_bc"),
+    ("filtered/matrix.mtx", "raw/matrix.mtx"),
+    ("_bc_matrix/matrix.mtx", "_bc_matrix.h5"),
+)
+# Cell Ranger keeps each sample's matrix further down than other programs do.
+_CELL_RANGER = ("*/*/*matrix.mtx*", "*/outs/*_bc_matrix.h5", "*/outs/*/matrix.mtx*")
 
 
 def sample_files(folder: Path, leave: Collection[Path], notes: list[Note]) -> list[Path]:
@@ -34,9 +43,12 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[Note]) -> li
         left = {path.resolve() for path in leave}
         top = [path for path in inside if not path.is_dir() and path.resolve() not in left]
         files, kinds = top, {path: _kind(path) for path in top}
-        if sum(kind in _KINDS for kind in kinds.values()) < 2:
+        if sum(kind in _KINDS for kind in kinds.values()) < 2 and "10x" not in kinds.values():
             below = [x for sub in inside if sub.is_dir() for x in _entries(sub) if not x.is_dir()]
             files, kinds = top + below, kinds | {path: _kind(path) for path in below}
+        if set(_KINDS).isdisjoint(kinds.values()) and len(top) != 1:
+            files = [x for pattern in _CELL_RANGER for x in sorted(folder.glob(pattern))]
+            kinds = {path: _kind(path) for path in files}
     best = next((kind for kind in _KINDS if kind in kinds.values()), None)
     if best in ("pairs", "quantities") and list(kinds.values()).count(best) == 1:
         best = None  # alone, it may as well be a table of gene lengths
@@ -54,7 +66,8 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[Note]) -> li
     ending = ending[ending.find(".") :] if "." in ending else ""
     broken = [x for x in files if ending and kinds[x] == "broken" and x.name.endswith(ending)]
     chosen = {*members, *broken}
-    others = [path.relative_to(folder) for path in files if path not in chosen]
+    used = chosen.union(*map(companions, chosen))
+    others = [path.relative_to(folder) for path in files if path not in used]
     if others:
         notes.append(
             info(
@@ -69,12 +82,12 @@ def _entries(folder: Path) -> list[Path]:
 
 
 def _is_twin(path: Path, files: Collection[Path]) -> bool:
-    name = _PACKING.sub("", path.name)
+    name = _PACKING.sub("", path.as_posix())
     return any(
-        path.with_name(name.replace(second, first) + packing) in files
+        Path(first.join(name.rsplit(second, 1)) + packing) in files
         for first, second in _TWINS
-        if name.endswith(second)
-        for packing in ("", path.name[len(name) :])
+        if second in name
+        for packing in ("", ".gz", path.suffix)
     )
 
 
@@ -82,6 +95,8 @@ def _kind(path: Path) -> str:
     """One of _KINDS, 'broken' or 'other', from the start of the file alone."""
     if _SIDE_FILES.fullmatch(path.name):
         return "other"
+    if is_10x(path):
+        return "10x"
     if "ReadsPerGene.out" in path.name:
         return "STAR"
     start = peek(path) if path.is_file() else b""
@@ -97,6 +112,8 @@ def _kind(path: Path) -> str:
         return "STAR"
     if tool := counter_of(rows[0]):
         return tool
+    if re.match(r"GSM\d+[_.]", path.name) and any(map(is_number_like, rows[-1][1:])):
+        return "pairs"  # GEO names each sample's own file after its accession
     if rows[0][0].lower().startswith("sample"):
         return "other"
     if 2 * sum(map(_is_gene_and_count, rows)) >= len(rows) and _heads_one_value(rows[0]):

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from .._utils.text import listing
@@ -17,6 +18,9 @@ _RUN_FILE = re.compile(
     r".+\.(?:bam|sam|cram|cel|raw|d|mzML|mzXML|wiff|dia)(?:\.gz)?", re.IGNORECASE
 )
 _FOLDERS = re.compile(r"^.*[/\\](?=[^/\\]+\.[A-Za-z])|^(?:[/~]|[A-Z]:\\).*[/\\](?=.)")
+# The sequencer numbers the samples itself, so its 'S7' is not the sheet's.
+_ILLUMINA = re.compile(r"_S\d+_(?:L\d{3}|[RI][12]_001).*")
+_MOST_TOKENS = 40
 _R_WORDS = ("NA", "NULL", "NaN", "Inf", "TRUE", "FALSE", "if", "else", "for", "in", "next")
 
 
@@ -92,3 +96,28 @@ def loose_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
 def loose_name(name: str) -> str:
     """One form for a name, its path and R's version of it: enough to recognise, not to match."""
     return r_name(bare_name(name))
+
+
+def contained(long: Sequence[str], short: Iterable[str]) -> list[str | None]:
+    """For each long name, the longest short one within it, wherever that is one to one."""
+    by_tokens = defaultdict(list)
+    for name in short:
+        if not re.fullmatch(r"\d{1,2}", name):  # a replicate's number is in many a name
+            by_tokens[_tokens(name)].append(name)
+    lengths = sorted({len(tokens) for tokens in by_tokens if tokens}, reverse=True)
+    found: list[str | None] = []
+    for name in long:
+        tokens = _tokens(_ILLUMINA.sub("_", name))[-_MOST_TOKENS:]
+        spans = (tokens[at : at + n] for n in lengths for at in range(len(tokens) - n + 1))
+        inside = next((by_tokens[span] for span in spans if span in by_tokens), [])
+        # Programs decorate every name. Where some are bare, 'wt_1_old' is another sample.
+        if inside == [name]:
+            return [None] * len(long)
+        found.append(inside[0] if len(inside) == 1 else None)
+    uses = Counter(found)
+    return [name if uses[name] == 1 else None for name in found]
+
+
+def _tokens(name: str) -> tuple[str, ...]:
+    """The words of a name. Signs stay, since 'CD4+' is not 'CD4-'."""
+    return tuple(re.findall(r"[^\W_]+(?:\+|-(?![^\W_]))?", name))

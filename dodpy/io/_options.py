@@ -22,10 +22,12 @@ class Options:
     quantity: str | None = None
     long_columns: Sequence[str] | None = None
     r_object: str | None = None
+    gaps: str = "auto"
 
     def __post_init__(self) -> None:
         _check_choice("samples_in", self.samples_in, ("auto", "rows", "columns"))
         _check_choice("strand", self.strand, ("auto", *STRANDS))
+        _check_choice("gaps", self.gaps, ("auto", "zero", "missing"))
         if self.decimal is not None:
             _check_choice("decimal", self.decimal, (".", ","))
         if self.encoding is not None:

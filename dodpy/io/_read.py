@@ -1,12 +1,14 @@
 """The front door: paths in, an AnnData out."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from .._notes import DodpyWarning, InputError, Note, info
@@ -15,6 +17,7 @@ from .._utils.text import count
 from ._contents import check_sample_names
 from ._folder import sample_files
 from ._formats.anndata import read_anndata, subset
+from ._formats.tenx import is_10x, read_10x
 from ._layout.orientation import Orientation
 from ._merge import read_files
 from ._names import are_paths, names_from_paths, without_folders
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
 
 # Doubts about which are the samples. A sheet that matches removes them.
 _DOUBTS = ("doubtful_samples", "doubtful_orientation")
-_WARNED = (*_DOUBTS, "doubtful_columns", "doubtful_genes", "not_in_sheet")
+_WARNED = (*_DOUBTS, "doubtful_columns", "doubtful_genes", "not_in_sheet", "gaps_as_zeros")
 
 
 def read(
@@ -45,12 +48,14 @@ def read(
     long_columns: Sequence[str] | None = None,
     r_object: str | None = None,
     backed: bool = False,
+    gaps: str = "auto",
 ) -> "AnnData":
     """Read an expression matrix as samples x genes.
 
     The format is told from the content: delimited text (compressed or not), .xlsx, Parquet,
     .h5ad, zarr, .rds, .RData, featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series
-    matrix or GCT. A table may be wide or long, and hold annotations and several quantities.
+    matrix, GCT, or 10x's matrices of cells. A table may be wide or long, and may hold annotations
+    and several quantities.
 
     Parameters
     ----------
@@ -83,6 +88,10 @@ def read(
         The object with the matrix in an R file of several, such as ``"study$counts"``.
     backed
         Leave the ``X`` of an .h5ad file on disk, read-only. Other formats are always loaded.
+    gaps
+        What an empty cell means, or a gene that one of several files lacks: ``"zero"`` or
+        ``"missing"``. With ``"auto"``, empty cells are missing unless the table holds small
+        counts and no 0, and all files must have the same genes.
 
     Returns
     -------
@@ -137,6 +146,7 @@ def read(
         quantity,
         long_columns,
         r_object,
+        gaps,
     )
     notes: list[Note] = []
     sheet = (
@@ -147,13 +157,17 @@ def read(
     more = f" and {count(len(paths) - 1, 'more file')}" if len(paths) > 1 else ""
 
     with system_errors(f"{paths[0]}{more}"):
-        if len(paths) == 1 and kind_of(paths[0]) in ("h5ad", "zarr"):
+        if is_10x(paths[0]):
+            facts = {"format": "10x", "samples_in": "rows"}
+            loaded = _Loaded(read_10x(paths, notes), [], facts, oriented=True)
+        elif len(paths) == 1 and kind_of(paths[0]) in ("h5ad", "zarr"):
             loaded = _from_anndata(paths[0], options, backed, notes)
         else:
             loaded = _from_tables(paths, options, sheets, notes)
         adata = _with_sheet(loaded, f"{paths[0]}{more}", sheets, options, notes)
     source = f"{paths[0].absolute().name}{more}"
-    size = f"{count(adata.n_obs, 'sample')} and {count(adata.n_vars, 'gene')}"
+    rows = count(adata.n_obs, "cell" if loaded.facts["format"] == "10x" else "sample")
+    size = f"{rows} and {count(adata.n_vars, 'gene')}"
     notes.insert(0, info(provenance.SIZE, f"Read {size} from {source} ({loaded.facts['format']})."))
     adata.uns[provenance.KEY] = provenance.record(
         adata, notes, source=source, oriented=loaded.oriented or bool(sheets), **loaded.facts
@@ -164,13 +178,27 @@ def read(
     return adata
 
 
+def sheet_as_given(
+    adata: "AnnData", path: str | os.PathLike[str], **reader_options: Any
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The sheet that `read` attached to `adata`, as text, and each row's place in `obs` or -1."""
+    record, source = adata.uns[provenance.KEY], existing_path(path)
+    table, column = map(int, record["sheet_column"].split())
+    sheet = load_sheets(source, Options(**reader_options))[table]
+    ids = adata.obs[record["sheet_ids"]] if record["sheet_ids"] else adata.obs_names
+    places = {name: place for place, name in reversed(list(enumerate(ids)))}
+    frame = pd.DataFrame(sheet.columns, sheet.header, dtype=object).T
+    if kind_of(source) != "text":
+        frame = frame.replace({"True": "TRUE", "False": "FALSE"})
+    return frame, np.array([places.get(name, -1) for name in sheet.columns[column]])
+
+
 @dataclass
 class _Loaded:
     """The data before a sheet is put beside it."""
 
     adata: "AnnData"
-    written: list[str]
-    """The samples as the files have them."""
+    aliases: list[list[str]]
     facts: dict[str, str]
     oriented: bool
 
@@ -198,13 +226,14 @@ def _from_anndata(path: Path, options: Options, backed: bool, notes: list[Note])
     )
     facts = {"format": kind_of(path), "samples_in": samples_in}
     # The format does not settle the orientation: an AnnData is easily made the wrong way round.
-    return _Loaded(adata, adata.obs_names.tolist(), facts, oriented=asked)
+    return _Loaded(adata, [], facts, oriented=asked)
 
 
 def _from_tables(
     paths: list[Path], options: Options, sheets: list[Sheet], notes: list[Note]
 ) -> _Loaded:
     contents = read_files(paths, options, known_names(sheets) if sheets else (), notes)
+    contents.fill_gaps(options.gaps, notes)
     names = contents.samples.index.tolist()
     if are_paths(names) and len(set(short := names_from_paths(names))) == len(names):
         contents.samples.index = pd.Index(short, dtype=object)
@@ -212,7 +241,7 @@ def _from_tables(
         notes.append(info("sample_names", f"Shortened the paths that name the samples: {example}."))
     facts = {"format": contents.format, "samples_in": contents.samples_in}
     facts |= {"values": contents.measure} if contents.measure else {}
-    return _Loaded(contents.to_anndata(), contents.written or names, facts, contents.oriented)
+    return _Loaded(contents.to_anndata(), contents.aliases or [names], facts, contents.oriented)
 
 
 def _with_sheet(
@@ -225,14 +254,17 @@ def _with_sheet(
         if not adata.isbacked:
             check_sample_names(adata.obs_names, source, samples_in)
         return adata
+    if loaded.facts["format"] == "10x" and not any(map(_lists_cells, sheets)):
+        return _with_sheet_of_libraries(loaded, sheets, options, notes)
     try:
-        attached = attach(adata.obs, loaded.written, sheets, options, notes)
+        attached = attach(adata.obs, loaded.aliases, sheets, options, notes)
     except InputError:
         if adata.isbacked:
             adata.file.close()
         # A repeated name matches no row. That is harmless in pools that the sheet leaves out.
         check_sample_names(adata.obs_names, source, samples_in)
         raise
+    loaded.facts |= attached.facts
     if not attached.keep.all():
         adata = subset(adata, attached.keep, slice(None))
     adata.obs_names = attached.obs.index
@@ -242,3 +274,24 @@ def _with_sheet(
     removed = (*_DOUBTS, "doubtful_columns") if attached.every_row_used else _DOUBTS
     notes[:] = [note for note in notes if note.code not in removed]
     return adata
+
+
+def _lists_cells(sheet: Sheet) -> bool:
+    return any(re.search("[ACGT]{14}", cell) for column in sheet.columns for cell in column[:1])
+
+
+def _with_sheet_of_libraries(
+    loaded: _Loaded, sheets: list[Sheet], options: Options, notes: list[Note]
+) -> "AnnData":
+    """Give each cell the sheet's row for its library."""
+    cells, library = loaded.adata, loaded.adata.obs["sample"].cat
+    attached = attach(pd.DataFrame(index=library.categories), [], sheets, options, notes)
+    codes = library.codes.to_numpy()
+    keep = attached.keep[codes]
+    cells = cells if keep.all() else subset(cells, keep, slice(None))
+    rows = attached.obs.iloc[attached.keep.cumsum()[codes[keep]] - 1]
+    # The sheet's own column 'sample' may join several libraries.
+    own = "library" if "sample" in rows else "sample"
+    cells.obs = rows.assign(**{own: pd.Categorical(rows.index)}).set_axis(cells.obs_names)
+    loaded.facts |= attached.facts | {"sheet_ids": attached.facts["sheet_ids"] or own}
+    return cells

@@ -23,15 +23,22 @@ _UNPACKERS |= {b"BZh%d" % level: bz2.open for level in range(1, 9)}
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _KINDS = {b"\x89HDF": "h5ad", b"PAR1\x15": "parquet", b"PK\x03\x04": "xlsx"}
 _R_DATA = re.compile(rb"RD[XA][23]\r?\n|X\n\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n")
+# Formats that are not read, by the pattern of their first bytes, and what to do about each.
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
-    b"BAM\x01": "a BAM file of reads. Count them first, for instance with featureCounts",
-    b"%PDF": "a PDF document. Give the table as CSV, TSV or .xlsx",
-    b"%%MatrixMarket": "a Matrix Market file. Load it with scanpy and save it as .h5ad",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it first",
-    b"<!DOCTYPE": "a web page, perhaps from a failed download. Download the table again",
-    b"<html": "a web page, perhaps from a failed download. Download the table again",
-    b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with git lfs pull",
+    rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
+    rb"BAM\x01": "a BAM file of reads. Count them first, for instance with featureCounts",
+    rb"%PDF": "a PDF document. Give the table as CSV, TSV or .xlsx",
+    rb"%%MatrixMarket": "a Matrix Market file. Give the folder that holds it as matrix.mtx, beside "
+    "features.tsv and barcodes.tsv",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it first",
+    rb"<!DOCTYPE|<html": "a web page, perhaps from a failed download. Download the table again",
+    rb"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with git lfs pull",
+    rb"<Header>": "a NanoString RCC file. Export the raw counts of all samples from nSolver as "
+    "CSV, and give that table",
+    rb"(?:!Checksum.*\s+)?\^HEADER": "a SomaScan ADAT file. Read it in R with "
+    "SomaDataIO::read_adat(), and export SampleId and the seq. columns as CSV",
+    rb"\^DATABASE(?:.*\n){1,9}\^SERIES": "a GEO SOFT family file, which can serve as the sample "
+    "sheet. For the values, download the series matrix or the supplementary files",
 }
 
 
@@ -187,5 +194,5 @@ def _refuse_foreign(start: bytes, path: Path) -> None:
         if start.startswith(magic):
             raise InputError(f"{path} is a packed or piped {kind} file. Give the file itself.")
     for magic, what in _FOREIGN.items():
-        if start.startswith(magic):
+        if re.match(magic, start.removeprefix(b"\xef\xbb\xbf")):
             raise InputError(f"{path} is {what}.")

@@ -8,7 +8,7 @@ from ..._notes import InputError, Note, info
 from ..._spelling import option
 from ..._utils.text import count, listing
 from .. import _vocabulary as vocabulary
-from .._names import is_run_file, loose_name, r_name
+from .._names import contained, is_run_file, loose_name, r_name
 from .._text.table import Table
 from . import words as w
 from .doubts import check_left_out, questioned
@@ -61,9 +61,9 @@ def choose_samples(
     every = find_families(names | {i: header[i] for i in text})
     families = [x for x in every if 2 * sum(i in names for i in x.samples) > len(x.samples)]
     members = {column for family in families for column in family.samples}
-    plain, described = _plain(
-        {i: x for i, x in names.items() if i not in members}, listed_or_control
-    )
+    loose = {i: name for i, name in names.items() if i not in members}
+    within = _listed_within(loose, known)
+    plain, described = _plain(loose, listed_or_control | within)
 
     if quantity is None:
         in_full = {i for i in listed if r_name(header[i]) in known}
@@ -86,6 +86,7 @@ def choose_samples(
     if quantity is None:
         samples |= {i: header[i] for i in listed - unused - set(samples)}
     aside = [i for i in names if i not in samples and i not in unused]
+    listed |= within | _listed_within(samples, known)
     samples = questioned(table, samples, listed, sorted({*numeric, *text} - unused), notes)
     if quantity is None:
         check_left_out(table, samples, aside, families, notes)
@@ -93,6 +94,13 @@ def choose_samples(
         notes.append(_choice_note(family, len(samples), others, asked=quantity is not None))
     chosen = Family(family.label, family.words, dict(sorted(samples.items())))
     return Choice(chosen, unused, among_several=bool(others or quantity))
+
+
+def _listed_within(names: Mapping[int, str], known: Collection[str]) -> set[int]:
+    """The columns that the sheet lists by a part of their names: 'blank' for 'x_blank.mzML'."""
+    loose = [loose_name(name) for name in names.values()] if known else []
+    found = zip(names, loose, contained(loose, known), strict=False)
+    return {column for column, name, inner in found if inner or name in known}
 
 
 def _plain(names: Mapping[int, str], sure: Collection[int]) -> tuple[Family, Family]:

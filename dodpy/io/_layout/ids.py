@@ -12,6 +12,9 @@ from .._text.table import Table
 from .kinds import is_label
 
 _COUNTERS = re.compile(r"|x|unnamed0|index|idx|no|nr|sno|number|order|row")
+_ENDS_IN_ID = re.compile(r"[\W_](?:id|ID|Id)$|[a-z]I[Dd]$")
+# Where a feature lies in a spectrum.
+_PLACE = re.compile(r"(?:row|average)?(?:mz(?:med)?|mass|ppm|rt|retentiontime|wavelength)")
 _CHROMOSOME = re.compile(r"chr|chrom|chromosome|seqnames?|seqid|contig|scaffold")
 _START = re.compile(r"(?:chr|chrom|peak|region|bin)?start(?:position|pos)?")
 _END = re.compile(r"(?:chr|chrom|peak|region|bin)?(?:end|stop)(?:position|pos)?")
@@ -49,8 +52,13 @@ def row_names(
         if regions := _regions(table):
             notes.append(info("row_names", f"Named the rows by their places, as in {regions[0]}."))
             return RowNames(regions, None, *((column, None) if counting else (counter, column)))
-        if column is not None and (other := _distinct_column(table, text, column)) is not None:
+        others = text + [i for i in numeric[:1] if _ENDS_IN_ID.search(table.header[i])]
+        if column is not None and (other := _distinct_column(table, others, column)) is not None:
             found = RowNames(table.texts(other), other, counter, column)
+    placed = found.column is None and numeric and words.named(_PLACE, table.header[numeric[0]])
+    if placed and identify(places := table.texts(numeric[0])):
+        notes.append(info("row_names", f"Named the rows by {table.column_place(numeric[0])}."))
+        return RowNames(places, None, counter, numeric[0])
     if found.column is None:
         text_ = f"There is no column of names in {table.label}, so its rows were numbered from 1."
         notes.append(info("row_names", text_))
@@ -94,7 +102,7 @@ def _holds_numeric_ids(table: Table, column: int, text: list[int], known: Collec
     name, cells = table.header[column], table.texts(column)
     if loose_name(name) in known or any(words.same_series(name, x) for x in table.header[:50]):
         return False
-    if column + 1 in text or re.search(r"[\W_](?:id|ID|Id)$|[a-z]I[Dd]$", name):
+    if column + 1 in text or _ENDS_IN_ID.search(name):
         return True  # values do not stand before annotations
     if any(re.fullmatch("0[0-9]+", cell) for cell in cells):
         return True

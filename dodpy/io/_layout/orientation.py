@@ -58,7 +58,7 @@ def orient(
         _by_sheet(some, known)
         or _by_names(some, rows, columns)
         or _by_label_rows(label_rows)
-        or _by_labels(labels, len(rows), columns)
+        or _by_labels(labels, len(rows), columns, bool(label_rows))
         or _by_families(columns)
         or _by_shape(len(rows), len(columns))
     )
@@ -103,12 +103,14 @@ def _by_label_rows(rows: Sequence[LabelRow]) -> Orientation | None:
     for row in rows:
         if words.named(words.GENE_ID, row.name) and 2 * len(set(row.cells)) > len(row.cells):
             return Orientation("rows", f"the row {row.name!r} names genes")
-        if words.named(words.SAMPLE_ANNOTATION, row.name):
+        if any(words.named(words.SAMPLE_ANNOTATION, x) for x in (row.name, row.name.rstrip("s"))):
             return Orientation("columns", f"the row {row.name!r} describes them")
     return None
 
 
-def _by_labels(labels: Sequence[str], height: int, columns: Sequence[str]) -> Orientation | None:
+def _by_labels(
+    labels: Sequence[str], height: int, columns: Sequence[str], labelled: bool
+) -> Orientation | None:
     width = len(columns)
     for label in labels:
         if words.named(words.SAMPLE_ID, label) and height <= max(width, _MANY_SAMPLES):
@@ -117,6 +119,8 @@ def _by_labels(labels: Sequence[str], height: int, columns: Sequence[str]) -> Or
             # Alone in the corner, 'Sample' may as well be the title of the names to its right.
             corner = len(labels) == 1 and words.squeezed(label) in ("sample", "samples")
             doubtful = corner and height > width
+            if doubtful and labelled:
+                return Orientation("columns", f"{label!r} heads their names, over a row of labels")
             reason = f"the column {label!r} {'seems to name' if doubtful else 'names'} them"
             return Orientation("rows", reason, doubtful=doubtful)
         if words.named(words.GENE_ID, label) and width <= max(height, _MANY_SAMPLES):

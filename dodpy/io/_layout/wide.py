@@ -103,7 +103,9 @@ def _orientation(layout: _Layout, known: Collection[str]) -> Orientation:
     columns = [header[column] for column in layout.numeric]
     if len(columns) < _NO_ANNOTATIONS_MATTER:
         columns = [name for name in columns if not is_annotation(name)] or columns
-    return orient(layout.rows.names, columns, labels, layout.label_rows, known)
+    values = [i for i in layout.numeric if not w.only_words(header[i])] or layout.numeric
+    label_rows = layout.label_rows + rows_above(layout.table, values)
+    return orient(layout.rows.names, columns, labels, label_rows, known)
 
 
 def _one_sample(layout: _Layout, options: Options, notes: list[Note]) -> Contents | None:
@@ -123,6 +125,11 @@ def _one_sample(layout: _Layout, options: Options, notes: list[Note]) -> Content
         return None
     _check_not_long(layout, [column])
     name = table.header[column]
+    if (copies := table.header.count(name)) > 1:
+        raise InputError(
+            f"The column name {name!r} is repeated {copies:,} times in {table.name}, so its "
+            "samples have no names. Export the table with each sample's name in the header."
+        )
     others = [table.header[i] for i in numeric if i != column and w.only_words(table.header[i])]
     remedy = f" To use another, pass {option('quantity')}." if others and not wanted else ""
     notes.append(info("quantity", f"Took the values from the column {name!r}.{remedy}"))
@@ -149,7 +156,7 @@ def _samples_in_columns(
     shorten = choice.among_several or family.label in header or is_maxquant(header)
     names = list(family.samples.values()) if shorten else written
     samples = _across(layout, columns, names, "samples", options, notes)
-    contents = Contents(values.T, samples, genes, table.layout, written=written)
+    contents = Contents(values.T, samples, genes, table.layout, aliases=[written])
     apply_quantity(contents, family.words, notes)
     if contents.measure == "intensities":
         drop_false_proteins(contents, notes)

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,18 +35,20 @@ class Attached:
     keep: np.ndarray
     """For each sample of the matrix, whether it is among them."""
     every_row_used: bool
+    facts: dict[str, str]
+    """Which table and column matched, and the column of `obs` with its ids, if not the index."""
 
 
 def attach(
     obs: pd.DataFrame,
-    written: Sequence[str],
+    aliases: list[list[str]],
     sheets: list[Sheet],
     options: Options,
     notes: list[Note],
 ) -> Attached:
-    """`obs` with the columns of the sheet. `written` are the samples as the matrix has them."""
+    """`obs` with the columns of the sheet. It may list the samples by one of their `aliases`."""
     names = obs.index.tolist()
-    sheet, column, match = _best_match(names, written, sheets, options.sample_column)
+    sheet, column, match = _best_match(names, aliases, sheets, options.sample_column)
     if match.found < len(names) and not _chooses(names, sheet, column, match):
         raise InputError(_mismatch(names, sheet, column, match))
     notes.extend(sheet.notes)
@@ -77,11 +78,15 @@ def attach(
         text = f"The sheet replaced the file's own annotations of: {listing(replaced)}."
         notes.append(info("sheet_replaces", text))
     joined = pd.concat([obs.drop(columns=replaced), added], axis=1)
-    return Attached(joined, keep, every_row_used=not _spare_ids(sheet, column, match))
+    facts = {
+        "sheet_column": f"{[x is sheet for x in sheets].index(True)} {column}",
+        "sheet_ids": dict(zip(kept, titles, strict=True)).get(column, ""),
+    }
+    return Attached(joined, keep, not _spare_ids(sheet, column, match), facts)
 
 
 def _best_match(
-    names: list[str], written: Sequence[str], sheets: list[Sheet], wanted: str | None
+    names: list[str], aliases: list[list[str]], sheets: list[Sheet], wanted: str | None
 ) -> tuple[Sheet, int, Match]:
     candidates = [(sheet, column) for sheet in sheets for column in _id_columns(sheet, wanted)]
     if not candidates:
@@ -92,7 +97,8 @@ def _best_match(
     tried = []
     for pair in (match_names, match_decorated):
         for place, (sheet, column) in enumerate(candidates):
-            match = pair(names, written, sheet.columns[column])
+            matches = (pair(names, alias, sheet.columns[column]) for alias in aliases or [names])
+            match = max(matches, key=lambda match: match.found)
             if match.found == len(names):
                 return sheet, column, match
             tried.append((sheet, column, match))

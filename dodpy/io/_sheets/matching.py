@@ -1,15 +1,10 @@
 """Pairing the samples of a matrix with the rows of a sheet, by name."""
 
-import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from .._names import bare_name, common_suffix, r_name
-
-# The sequencer numbers the samples itself, so its 'S7' is not the sheet's.
-_ILLUMINA = re.compile(r"_S\d+_(?:L\d{3}|[RI][12]_001).*")
-_MOST_TOKENS = 40
+from .._names import bare_name, common_suffix, contained, r_name
 
 
 @dataclass(frozen=True)
@@ -29,7 +24,7 @@ class Match:
 def match_names(names: Sequence[str], written: Sequence[str], ids: Sequence[str]) -> Match:
     """The first way that pairs every sample, or else the way that pairs most.
 
-    `written` are the samples as the matrix has them, which `names` may have shortened.
+    `written` are other names of the same samples, such as those of their files.
     """
     return _best(_attempts(names, written, _distinct(ids)), len(names))
 
@@ -40,8 +35,8 @@ def match_decorated(names: Sequence[str], written: Sequence[str], ids: Sequence[
 
     def attempts() -> Iterator[Match]:
         for long in (names, written):
-            yield Match(_contained(long, distinct), ("what the matrix adds to names",), True)
-        inner = dict(zip(_contained(distinct, names), distinct, strict=True))
+            yield Match(contained(long, distinct), ("what the matrix adds to names",), True)
+        inner = dict(zip(contained(distinct, names), distinct, strict=True))
         yield Match([inner.get(name) for name in names], ("what the sheet adds to names",))
 
     return _best(attempts(), len(names))
@@ -59,31 +54,6 @@ def _best(attempts: Iterable[Match], size: int) -> Match:
         if match.found > best.found:
             best = match
     return best
-
-
-def _contained(long: Sequence[str], short: Sequence[str]) -> list[str | None]:
-    """For each long name, the longest short one within it, wherever that is one to one."""
-    by_tokens = defaultdict(list)
-    for name in short:
-        if not re.fullmatch(r"\d{1,2}", name):  # a replicate's number is in many a name
-            by_tokens[_tokens(name)].append(name)
-    lengths = sorted({len(tokens) for tokens in by_tokens if tokens}, reverse=True)
-    found: list[str | None] = []
-    for name in long:
-        tokens = _tokens(_ILLUMINA.sub("_", name))[-_MOST_TOKENS:]
-        spans = (tokens[at : at + n] for n in lengths for at in range(len(tokens) - n + 1))
-        inside = next((by_tokens[span] for span in spans if span in by_tokens), [])
-        # Programs decorate every name. Where some are bare, 'wt_1_old' is another sample.
-        if inside == [name]:
-            return [None] * len(long)
-        found.append(inside[0] if len(inside) == 1 else None)
-    uses = Counter(found)
-    return [name if uses[name] == 1 else None for name in found]
-
-
-def _tokens(name: str) -> tuple[str, ...]:
-    """The words of a name. Signs stay, since 'CD4+' is not 'CD4-'."""
-    return tuple(re.findall(r"[^\W_]+(?:\+|-(?![^\W_]))?", name))
 
 
 def _attempts(names: Sequence[str], written: Sequence[str], ids: list[str]) -> Iterator[Match]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._notes import InputError, Note
 from .._formats.excel import read_worksheets
-from .._formats.geo import geo_sheet, is_geo
+from .._formats.geo import geo_sheet, is_geo, is_soft, soft_sheet
 from .._formats.parquet import read_parquet
 from .._formats.r_data import read_r_frames
 from .._names import loose_names
@@ -50,8 +50,14 @@ def load_sheets(source: Path | pd.DataFrame, options: Options) -> list[Sheet]:
             tables = [grid for grid in grids if len(grid.rows) > 1] or grids
             return _from_worksheets(list(tables))
         notes: list[Note] = []
-        grid = read_grid(source, label, options.encoding, notes, numbers=False)
-        return [_from_geo(grid, notes) if is_geo(grid) else _from_grid(grid, notes)]
+        if is_soft(source):
+            fields = soft_sheet(source, options.encoding, notes)
+        elif is_geo(grid := read_grid(source, label, options.encoding, notes, numbers=False)):
+            fields = geo_sheet(grid)
+        else:
+            return [_from_grid(grid, notes)]
+    header, columns = map(list, zip(*fields, strict=True))
+    return [Sheet(name, label, header, columns, lambda row: f"sample {row + 1}", None, notes)]
 
 
 def known_names(sheets: list[Sheet]) -> set[str]:
@@ -82,13 +88,6 @@ def _from_r(path: Path) -> list[Sheet]:
     if not sheets:
         raise InputError(f"{path} holds no data frame. Give a sheet with a row for each sample.")
     return sheets
-
-
-def _from_geo(grid: Grid, notes: list[Note]) -> Sheet:
-    header, columns = map(list, zip(*geo_sheet(grid), strict=True))
-    return Sheet(
-        grid.name, grid.label, header, columns, lambda row: f"column {row + 2}", None, notes
-    )
 
 
 def _from_grid(grid: Grid, notes: list[Note]) -> Sheet:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from itertools import groupby, zip_longest
 from statistics import median_low
 
 from ..._notes import InputError, Note, info
@@ -16,7 +17,6 @@ from .table import Table, regular_table
 _TOP = 30
 _COMMENT = ("#", "!", "^")  # the last two are those of GEO's SOFT files
 _MOST_LABEL_ROWS = 10
-_PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 
 
 def without_comments(grid: Grid) -> Grid:
@@ -49,7 +49,10 @@ def matrix_header(grid: Grid) -> int:
         if 2 * _filled(cells) > fullest or (fullest == 2 and not cells[0] and _filled(cells)):
             break
     for below in range(at + 1, min(at + _MOST_LABEL_ROWS, len(grid.rows) - 1)):
-        if _stands_above(grid.cells(at), grid.cells(below), adjacent=below == at + 1):
+        upper, lower = grid.cells(at), grid.cells(below)
+        if _stands_above(upper, lower, adjacent=below == at + 1) or _numbers_samples(
+            upper, lower, some[len(some) // 2]
+        ):
             at = below
     return at
 
@@ -70,6 +73,22 @@ def _stands_above(row: list[str], below: list[str], *, adjacent: bool) -> bool:
         if row[0].startswith("#"):
             return True
     return len(set(row) - {""}) < len(set(names))
+
+
+def _numbers_samples(row: list[str], below: list[str], data: list[str]) -> bool:
+    """Whether `row` holds labels, and `below` is a header in which the samples are numbers.
+
+    Only its start can tell it from a row of `data`: a heading, or a word over a column of numbers.
+    """
+    over = [(x, name) for x, name, cell in zip(row, below, data, strict=False) if not is_word(cell)]
+    labels = [label for label, name in over if name.isdecimal()]
+    names = [name for _, name in over if name]
+    if len(labels) <= max(2, len(names) / 2) or len(set(names)) < 0.9 * len(names):
+        return False
+    title = next(filter(None, row), "")
+    if len(set(labels)) > len(labels) / 2 and not words.named(words.LABEL_ROW, title):
+        return False
+    return not below[0] or words.named(words.HEADING, below[0]) or is_word(names[0])
 
 
 def sheet_header(grid: Grid) -> int:
@@ -166,25 +185,31 @@ def table_below(grid: Grid, at: int, notes: list[Note], *, ragged: bool = False)
 
 
 def _fill_short_rows(header: list[str], body: Grid) -> None:
-    """Complete the rows that lack nothing but annotations after the last column of numbers.
+    """Complete the rows that stop within the annotations that follow the values.
 
-    Had such a row lost a value instead, its text would stand among the numbers and be refused.
+    Had such a row lost a value instead, its last value would be text, which is refused, or empty.
     """
     width = len(header)
-    widths = [row.count("\t") + 1 for row in body.rows]
-    full = [row for row, own in enumerate(widths) if own == width]
-    if not full or min(widths) >= width:
+    short = [at for at, row in enumerate(body.rows) if row.count("\t") + 1 < width]
+    if not short:
         return
-    columns = zip(*(body.cells(row) for row in full[:: len(full) // 200 + 1]), strict=True)
-    closing = width
-    for column, cells in reversed(list(enumerate(columns))):
-        if any(map(_PLAIN_NUMBER.fullmatch, cells)) and not any(map(is_word, cells)):
-            break
-        if column and sum(map(is_word, cells)) > sum(map(is_number_like, cells)):
-            closing = column
-    for row, own in enumerate(widths):
-        if closing <= own < width and not body.rows[row].endswith("\t"):
-            body.rows[row] += "\t" * (width - own)
+    some = sorted(body.rows, key=lambda row: row.count("\t"))[-50:]
+    some += body.rows[:: len(body.rows) // 200 + 1]
+    # Positive for a column of text, and negative for one of numbers.
+    kinds = [
+        sum(is_word(cell) - is_number_like(cell) for cell in cells)
+        for cells in zip_longest(*(row.split("\t") for row in some), fillvalue="")
+    ]
+    runs = [
+        list(run) for number, run in groupby(range(len(kinds)), lambda i: kinds[i] < 0) if number
+    ]
+    # One short row may have been cut, so it must not lack any number.
+    values = max(runs[::-1] if len(short) > 1 else runs[-1:], key=len, default=[width])
+    closing = next((i for i in range(values[-1], len(kinds)) if kinds[i] > 0), width)
+    for at in short:
+        cells = body.rows[at].split("\t")
+        if len(cells) >= closing and (cells[-1] or cells[values[-1]]):
+            body.rows[at] += "\t" * (width - len(cells))
 
 
 def _is_short(header: list[str], used: int) -> bool:

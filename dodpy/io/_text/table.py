@@ -123,12 +123,13 @@ def _ragged(body: Grid, index: int, header: list[str]) -> str:
     if width == len(header):  # its last, empty field is only the separator that ends every row
         width -= 1
     if width > len(header):
-        advice = "Remove the extra field, or quote the text that holds a separator."
+        advice = "If a cell there contains the separator, put that cell in quotes."
     elif index == len(body.rows) - 1:
-        advice = "The file looks truncated: download or copy it again, or delete that line."
+        advice = "The file looks truncated: download or copy it again."
     else:
-        advice = "Complete the row, with NA where a value is missing."
+        advice = "If a value is missing there, write NA in its place."
     return (
         f"{body.place(index)}, column {min(width, len(header)) + 1}: the row has "
-        f"{count(width, 'field')} where {len(header):,} are expected. {advice}"
+        f"{count(width, 'field')} where {len(header):,} are expected. {advice} If the file is in "
+        "a program's own format, export a plain table from that program instead."
     )
