@@ -124,7 +124,7 @@ print(f"{kept.n_obs} of {adata.n_obs} samples are kept")
 # %% [markdown]
 # ## What do I write in the methods?
 #
-# The report is one HTML file that you can send to a colleague. It ends with a paragraph on this run.
+# The report is one HTML file, which you can send on. It ends with a paragraph on this run.
 
 # %%
 result.report(folder / "qc.html")

@@ -51,7 +51,8 @@ def _measured(result: Result, lenient: str) -> str:
     params, usual = result.params, result._method.alpha
     # A result of format 2 came from an earlier test, whose figures stand in its notes.
     earlier = " ".join(note.text for note in result._notes if note.code == "scatter")
-    said = MEASURED if "score" in result._diagnostics.measures else earlier
+    current = f"The test was measured on real studies. {MEASURED}"
+    said = current if "score" in result._diagnostics.measures else earlier
     if params["alpha"] != usual:
         more = "more" if params["alpha"] > usual else "fewer"
         said += f" This run has alpha {params['alpha']:g}, which calls {more} outliers.{lenient}"
