@@ -24,7 +24,7 @@ _ALPHA = 0.05
 # A number is confounded if the groups explain this share of its variance.
 _CONFOUNDED = 0.9
 # Of more samples than this, a random choice is used, since permutations cost their square.
-_MOST_SAMPLES = 250
+_MOST_SAMPLES = 200
 
 
 def examine_sheet(
@@ -45,8 +45,9 @@ def examine_sheet(
     verdicts, causes = table["verdict"].to_numpy(), table["cause"].to_numpy()
     flagged, judged = np.isin(verdicts, FLAGGED), verdicts != "untested"
     shared, notes = shared_levels(columns, flagged, judged, design.groups)
+    depth = "sequencing depth" if "depth" in columns else "depth"
     if "depth" in table:
-        columns.setdefault("depth", np.log(np.maximum(table["depth"].to_numpy(float), 1)))
+        columns[depth] = np.log(np.maximum(table["depth"].to_numpy(float), 1))
 
     outlier = (verdicts == "outlier") & ~shared
     usable = (design.unlabelled() == "") & ~(outlier & np.isin(causes, BY_LABEL))
@@ -65,7 +66,7 @@ def examine_sheet(
         return gram[np.ix_(some, some)], column_basis(regressors)
 
     known = {name: values[rows[sound]] for name, values in columns.items()}
-    factors, strong = _measure(*model(sound, []), design.groups[rows[sound]], known, rng)
+    factors, strong = _measure(*model(sound, []), design.groups[rows[sound]], known, depth, rng)
     factors["confounded"] = confounded = factors["confounded"].to_numpy(bool) & ~factors.index.isin(
         design.crossed.columns
     )
@@ -90,6 +91,7 @@ def _measure(
     design: np.ndarray,
     codes: np.ndarray,
     columns: Mapping[str, np.ndarray],
+    depth: str,
     rng: np.random.Generator,
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """Return the table of factors, and the shares of the strong ones that the `design` lacks."""
@@ -103,20 +105,22 @@ def _measure(
         added = {name: term for name, term in added.items() if 0 < term.shape[1] < free}
         if not added or left <= 1e-12 * np.abs(gram).max():
             return {}
-        # Depth cannot be given as a covariate, so it gets no caution and takes no error rate.
-        family = np.array([name != "depth" for name in added])
+        # The column `depth` is ours, and no covariate that the user could give: it gets no caution.
+        family = np.array([name != depth for name in added])
         values = explained(gram, basis, list(added.values()), family, rng)
         return dict(zip(added, values.T * [left / within, 1, 1], strict=True))
 
     in_groups = {name: beyond(groups, term) for name, term in terms.items()}
-    lacking = {name: beyond(design, term) for name, term in terms.items()}
+    lacking = in_groups
+    if design.shape[1] > groups.shape[1]:
+        lacking = {name: beyond(design, term) for name, term in terms.items()}
     fitted = {name: in_groups[name] for name in terms if not lacking[name].size}
     found = test(groups, fitted) | test(design, lacking)
     names = sorted(terms, key=lambda name: -found[name][0] if name in found else 1)
     rows = [
         (
             *found.get(name, (np.nan, np.nan))[:2],
-            name in fitted,
+            name in fitted and bool(np.ptp(terms[name], axis=0).any()),
             _confounded(columns[name], groups, in_groups[name].shape[1]),
             len(set(columns[name]) - {""}) if columns[name].dtype == object else 0,
         )
@@ -139,6 +143,7 @@ def _regressors(values: np.ndarray) -> np.ndarray:
         return np.eye(len(levels))[codes]
     known = ~np.isnan(values)
     values = values - values[known.argmax()]
+    values = values / (np.abs(values[known]).max(initial=0) or 1)
     return np.where(known, values - values[known].sum() / max(known.sum(), 1), 0)[:, None]
 
 

@@ -23,7 +23,8 @@ from .verdicts import Verdicts
 
 # A plot shows no more than this, and a stored result stays small.
 MOST_IN_PCA, _MOST_IN_HEATMAP, _MOST_IN_NULL, _MOST_CONTRASTS = 1000, 300, 1000, 30
-_MOST_GENES, _MOST_VALUES = 20_000, 2_000_000
+# Correlations and quantiles come from as many genes as make this many values.
+_MOST_VALUES, _FEWEST_GENES = 500_000, 2000
 
 
 def gather(
@@ -127,7 +128,7 @@ def distributions(
 ) -> Distributions:
     """Summarise evenly spaced genes. `transform` was fitted to the `tested` rows."""
     rows = np.union1d(tested, thin(flagged[: matrix.n_reported], MOST_IN_PCA))
-    most_genes = min(_MOST_GENES, _MOST_VALUES // len(rows))
+    most_genes = max(_FEWEST_GENES, _MOST_VALUES // len(rows))
     with np.errstate(all="ignore"), warnings.catch_warnings():
         # A failed sample may have no value at all.
         warnings.simplefilter("ignore", RuntimeWarning)

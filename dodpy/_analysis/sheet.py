@@ -1,6 +1,8 @@
 """The columns of a sample sheet that can explain something, each as numbers or as labels."""
 
 import re
+from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -30,31 +32,37 @@ def names_a_batch(text: str) -> bool:
 
 def as_labels(column: pd.Series) -> np.ndarray:
     """The values as text, which is empty where they are missing."""
-    texts = (str(value).removesuffix(" 00:00:00").removesuffix(".0") for value in column.tolist())
-    return np.where(column.isna().to_numpy(), "", np.array(list(texts), dtype=object))
+    codes, levels = column.array.factorize()
+    texts = [str(level).removesuffix(" 00:00:00").removesuffix(".0") for level in levels.tolist()]
+    return np.array([*texts, ""], dtype=object)[codes]
 
 
 def _typed(name: str, column: pd.Series) -> np.ndarray | None:
-    labels = as_labels(column)
-    known = labels != ""
-    levels, sizes = np.unique(labels[known], return_counts=True)
-    if len(levels) < 2:
-        return None
+    numeric = column.dtype.kind in "iuf"
     try:
-        numbers = levels.astype(float)
-    except ValueError:
-        numbers = None
-    if numbers is not None and np.isfinite(numbers).all() and not _are_codes(name, numbers):
-        return np.where(known, labels, "nan").astype(float)
-    repeated = 2 * sizes[sizes > 1].sum() >= known.sum()
-    words = np.mean([len(level.split()) for level in levels])
-    return labels if repeated and words <= _MOST_WORDS else None
+        labels = np.empty(0) if numeric else as_labels(column)
+    except TypeError:  # such as a list in each cell
+        return None
+    with suppress(ValueError):
+        numbers = (
+            column.to_numpy(float, na_value=np.nan)
+            if numeric
+            else np.array([float(label or "nan") for label in labels])
+        )
+        distinct = np.unique(numbers[np.isfinite(numbers)])
+        if len(distinct) > 2 and not _are_codes(name, distinct):
+            return np.where(np.isfinite(numbers), numbers, np.nan)
+    labels = as_labels(column) if numeric else labels
+    sizes = Counter(labels[labels != ""].tolist())
+    repeated = 2 * sum(size for size in sizes.values() if size > 1) >= sizes.total()
+    short = sum(len(level.split()) for level in sizes) <= _MOST_WORDS * len(sizes)
+    return labels if len(sizes) > 1 and repeated and short else None
 
 
 def _are_codes(name: str, numbers: np.ndarray) -> bool:
     """Whether a column's distinct numbers stand for labels, as batches 1, 2 and 3 do."""
-    if len(numbers) == 2 or (numbers % 1).any():
-        return len(numbers) == 2
+    if (numbers % 1).any():
+        return False
     consecutive = numbers.min() in (0, 1) and np.ptp(numbers) == len(numbers) - 1
     return consecutive or names_a_batch(name) or bool(_INDIVIDUAL.search(_words(name)))
 

@@ -6,7 +6,8 @@ from .._core.residuals import residual_gram
 from .._core.structure import principal_components
 
 # Each permutation reads the whole Gram matrix, so more samples get fewer permutations.
-_FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS, _ENTRIES_READ = 199, 999, 250_000
+_FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS, _ENTRIES_READ = 199, 499, 100_000
+_ENTRIES_AT_ONCE = 500_000
 # A split is plain if it explains this much of an axis. Halving a uniform spread explains 0.75.
 _PLAIN = 0.85
 _AXES, _FEWEST_APART, _NORMAL_DRAWS = 3, 3, 999
@@ -38,19 +39,22 @@ def explained(
     """
     n, residuals = len(gram), residual_gram(gram, basis)
     free, ranks = n - basis.shape[1], np.array([term.shape[1] for term in terms])
-    projections = [np.eye(n) - basis @ basis.T, *(term @ term.T for term in terms)]
-    weights = np.stack([projection.ravel() for projection in projections], axis=1)
+    # Single precision halves the time, and scaling keeps any unit within its range.
+    residuals = (residuals / np.trace(residuals)).astype(np.float32)
+    weights = np.empty((1 + len(terms), n, n), np.float32)
+    for weight, term in zip(weights, [basis, *terms], strict=True):
+        weight[:] = np.dot(term, term.T)
     number = np.clip(_ENTRIES_READ // n**2, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS)
     orders = np.vstack([np.arange(n), rng.permuted(np.tile(np.arange(n), (number, 1)), axis=1)])
-    sums = np.vstack(
+    sums = np.hstack(
         [
-            residuals.take(n * some[:, :, None] + some[:, None]).reshape(len(some), -1) @ weights
-            for some in np.array_split(orders, -(-number * n**2 // _ENTRIES_READ) * 4)
+            np.tensordot(weights, [residuals.take(o, 0).take(o, 1) for o in some], ((1, 2), (1, 2)))
+            for some in np.array_split(orders, 1 + number * n**2 // _ENTRIES_AT_ONCE)
         ]
-    )
-    shares = 1 - (1 - sums[:, 1:] / sums[:, :1]) * free / (free - ranks)
-    scores = (shares - shares.mean(axis=0)) / np.maximum(shares.std(axis=0), 1e-6)
-    observed = scores[0] - 1e-6  # a tie counts against the term
+    ).T.astype(float)
+    shares = 1 - (1 - sums[:, 1:] / np.maximum(1 - sums[:, :1], 1e-3)) * free / (free - ranks)
+    scores = (shares - shares.mean(axis=0)) / np.maximum(shares.std(axis=0), 1e-3)
+    observed = scores[0] - 1e-2  # a tie counts against the term
     largest = scores[:, family].max(axis=1, keepdims=True, initial=-np.inf)
     plain, corrected = ((null >= observed).mean(axis=0) for null in (scores, largest))
     return np.vstack([np.maximum(shares[0], 0), plain, np.where(family, corrected, 1)])

@@ -8,7 +8,6 @@ import pandas as pd
 
 from .._methods import METHODS, Method
 from .._notes import InputError, Note
-from .._spelling import option
 from .._utils.text import listing
 from .diagnostics import FACTOR_COLUMNS, Diagnostics
 from .display import as_html, as_text, notes_as_edited
@@ -130,9 +129,7 @@ class Result:
         if len(found := self._diagnostics.impact(strict=True)):
             return found.copy()
         if "group" not in self._table or self._table["group"].nunique() < 2:
-            raise InputError(
-                f"There is nothing to compare: give two or more groups with {option('groups')}."
-            )
+            raise InputError("There is nothing to compare: impact() needs two or more groups.")
         raise InputError(
             "This result holds no comparison of groups: it was stored without one, or no two "
             "groups could be compared. Run dodpy.detect again, and call impact() on its result."

@@ -128,6 +128,7 @@ def test_ids_and_free_text_are_passed_over():
             "comment": ["the tube was dropped on the floor", "nothing at all was seen here"] * 4,
             "organism": "mouse",
             "empty": np.nan,
+            "lists": [[1], [2]] * 4,
             "rin": ["7.5", "8", None, "9", "6", "8", "7", "7"],
             "plate": [3, 3, 7, 7, 9, 9, 9, 9],
             "day": pd.to_datetime(["2020-01-01", "2020-02-01"] * 4),
