@@ -3,8 +3,12 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 OLDEST := $(VENV)/oldest
+NEWEST := $(VENV)/newest
+NEWEST_R := $(VENV)/newest-r
+MAMBA ?= micromamba
 
-.PHONY: demo docs test test-python test-r test-oldest lint system rpy2 bench clean
+.PHONY: demo docs test test-python test-r test-oldest test-newest test-newest-r r-vignette \
+	lint system rpy2 bench clean
 
 demo: $(VENV)/.core
 	$(BIN)/dodpy demo
@@ -37,6 +41,29 @@ test-r: $(VENV)/.dev system
 test-oldest: $(OLDEST)/.dev
 	$(OLDEST)/bin/pytest
 
+# The Python tests, with the newest versions of all packages, which need a recent Python. Without
+# micromamba, pass one: NEWEST_PYTHON=python3.13.
+test-newest:
+	$(if $(NEWEST_PYTHON),$(NEWEST_PYTHON) -m venv --clear $(NEWEST),\
+		$(MAMBA) create --yes --quiet --prefix "$(CURDIR)/$(NEWEST)" -c conda-forge python pip)
+	$(NEWEST)/bin/python -m pip install --quiet --only-binary :all: -e '.[dev]'
+	$(NEWEST)/bin/python -m pytest
+
+# The R tests, with the current R, reticulate and SeuratObject. conda-forge has no Bioconductor
+# packages, so the tests that need those are skipped.
+test-newest-r: $(VENV)/.core
+	$(MAMBA) create --yes --quiet --prefix "$(CURDIR)/$(NEWEST_R)" -c conda-forge \
+		'r-base>=4.5' 'r-reticulate>=1.46' 'r-seuratobject>=5.4' r-testthat r-tibble
+	$(BIN)/pip install --quiet uv
+	RETICULATE_PYTHON="$(CURDIR)/$(BIN)/python" RETICULATE_UV="$(CURDIR)/$(BIN)/uv" \
+		$(MAMBA) run --prefix "$(CURDIR)/$(NEWEST_R)" Rscript -e 'testthat::test_local("rwrapper")'
+
+# R builds no vignette when it installs from a folder, so the clone holds the built page.
+r-vignette: $(VENV)/.core system
+	RETICULATE_PYTHON="$(CURDIR)/$(BIN)/python" Rscript \
+		-e 'pkgload::load_all("rwrapper", export_all = FALSE, helpers = FALSE, quiet = TRUE)' \
+		-e 'rmarkdown::render(Sys.glob("rwrapper/vignettes/*.Rmd"), output_dir = "rwrapper/inst/doc")'
+
 system:
 	@bash .ci/system-packages
 
@@ -66,8 +93,8 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 # Beside hatchling, anndata 0.11 takes this project's version for its own, and Scanpy then fails.
 $(OLDEST)/.dev: pyproject.toml
 	$(PYTHON) -m venv --clear $(OLDEST)
-	grep -oE '"[a-z][^" ]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' \
-		> $(OLDEST)/constraints.txt
+	grep -v python_version pyproject.toml | grep -oE '"[a-z][^" ]*>=[0-9.]+' \
+		| sed -E 's/"|\[.*\]//g; s/>=/==/' > $(OLDEST)/constraints.txt
 	$(OLDEST)/bin/pip install --quiet --only-binary numpy,scipy,pandas,h5py,pyarrow \
 		--constraint $(OLDEST)/constraints.txt -e '.[dev]'
 	$(OLDEST)/bin/pip uninstall --quiet --yes hatchling
