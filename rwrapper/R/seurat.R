@@ -12,6 +12,7 @@ open_seurat <- function(x, assay, layer) {
     values = chosen$values,
     samples_in = "columns",
     samples = samples[match(colnames(chosen$values), rownames(samples)), , drop = FALSE],
+    genes = x@assays[[position]][[]][rownames(chosen$values), , drop = FALSE],
     notes = join_notes(assay_note(position, assays), chosen$notes)
   )
 }
@@ -50,24 +51,34 @@ choose_layer <- function(layers, layer) {
   joined
 }
 
-# A gene that one part lacks was filtered out there or never measured. Zeros in its place would
-# set that part's samples apart.
+# A part lacks the genes that were not detected in its cells. They count as zero there, as they do
+# after JoinLayers(). Leaving them out would hide a contamination that only one sample has.
 join_layers <- function(matrices, names) {
-  genes <- lapply(matrices, rownames)
-  shared <- Reduce(intersect, genes)
+  each <- lapply(matrices, rownames)
+  shared <- Reduce(intersect, each)
   if (length(shared) == 0 || anyDuplicated(unlist(lapply(matrices, colnames)))) {
     fail(
-      "The layers ", listing(names), " cannot be joined: they must have genes in common, and no ",
-      "cells. Choose another layer, or join them with JoinLayers()."
+      "The layers ", listing(names), " cannot be joined: they must have some genes in common, and ",
+      "no cell may be in two of them. Choose another layer, or join them with JoinLayers()."
     )
   }
-  parts <- lapply(matrices, function(part) as_values(part, TRUE)[shared, , drop = FALSE])
-  lost <- length(unique(unlist(genes))) - length(shared)
+  genes <- unique(unlist(each))
+  parts <- lapply(matrices, function(part) {
+    values <- methods::as(as_values(part, TRUE), "CsparseMatrix")
+    spread <- Matrix::sparseMatrix(
+      match(rownames(part), genes), seq_len(nrow(part)),
+      x = 1, dims = c(length(genes), nrow(part)), dimnames = list(genes, NULL)
+    )
+    spread %*% values
+  })
+  absent <- length(genes) - length(shared)
   list(
     values = do.call(cbind, parts),
     notes = note(
-      "layers_joined", "Joined the layers ", listing(names),
-      if (lost > 0) paste(", without", counted(lost, "gene"), "that some of them lack"), "."
+      "layers_joined", "Joined the layers ", listing(names), ".",
+      if (absent > 0) {
+        paste0(" Where a layer lacks a gene, it counts as zero (", counted(absent, "gene"), ").")
+      }
     )
   )
 }

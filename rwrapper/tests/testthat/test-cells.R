@@ -75,20 +75,43 @@ test_that("a Seurat object is read and annotated", {
 
 test_that("an integrated assay yields to the raw counts", {
   object <- seurat()
-  object[["integrated"]] <- SeuratObject::CreateAssayObject(data = log1p(counts))
+  # Version 5 warns that this assay has no counts.
+  suppressWarnings(object[["integrated"]] <- SeuratObject::CreateAssayObject(data = log1p(counts)))
   SeuratObject::DefaultAssay(object) <- "integrated"
   expect_identical(by_donor(object, "condition")$table, expected$table)
   expect_identical(by_donor(object, assay = "integrated")$params$transform, "none")
 })
 
-test_that("split layers are joined on the genes that all have", {
+test_that("a gene that a split layer lacks counts as zero there", {
   held <- list(counts.a = counts[, 1:100], data.a = 0, counts.b = counts[200:2, 101:480])
   layers <- list(names = names(held), get = function(name) held[[name]])
   joined <- choose_layer(layers, NULL)
-  expect_identical(joined$values, counts[-1, ])
-  expect_match(joined$notes$text, "counts.a, counts.b, without 1 gene", all = FALSE)
+  filled <- as.matrix(counts)
+  filled[1, 101:480] <- 0
+  expect_identical(as.matrix(joined$values), filled)
+  expect_match(joined$notes$text, "counts.a, counts.b.*zero \\(1 gene", all = FALSE)
   held$counts.b <- counts
   expect_input_error(choose_layer(layers, "counts"), "cannot be joined")
+})
+
+test_that("genes that only one donor has are found in a merged Seurat object", {
+  skip_if_not_installed("SeuratObject")
+  parts <- lapply(split(rownames(cells)[!faulty], cells$donor[!faulty]), function(names) {
+    foreign <- 30 * (cells[names, "donor"] == "d09")
+    foreign <- matrix(foreign, 12, length(names), TRUE, list(paste0("foreign", 1:12), names))
+    values <- rbind(counts[, names], foreign)
+    SeuratObject::CreateSeuratObject(values, meta.data = cells[names, ], min.cells = 1)
+  })
+  merged <- merge(parts[[1]], parts[-1])
+  test <- function(object) dod_detect(object, "condition", sample_key = "donor", seed = 1)
+  result <- test(merged)
+  expect_identical(result$outliers, "d09")
+  expect_match(dod_explain(result, "d09", 12)$gene, "^foreign")
+  # Only from version 5 does merge() keep a layer for each part.
+  if (packageVersion("SeuratObject") >= "5") {
+    expect_match(result$notes, "Joined the layers", all = FALSE)
+    expect_equal(result$table, test(SeuratObject::JoinLayers(merged))$table, tolerance = 1e-6)
+  }
 })
 
 test_that("unlabelled cells and small samples are untested, and wrong keys are refused", {
