@@ -2,33 +2,38 @@
 % Please edit documentation in R/install.R
 \name{dod_install}
 \alias{dod_install}
-\title{Set up the Python side}
+\title{Install the Python package dodpy}
 \usage{
 dod_install(source, python = NULL)
 }
 \arguments{
 \item{source}{Where dodpy is: the folder of a clone, a wheel or source archive, or a git URL
 (\verb{https://}, \verb{ssh://}, \verb{file://} or \code{git@host:path}, with \verb{@tag} at the end for a given
-version). dodpy is on no package index, and is never looked up by name.}
+version). dodpy is not on PyPI, and is never looked up by name.}
 
-\item{python}{The Python, 3.10 or later, from which to make the environment afresh. By default
-an existing environment is kept, and a new one is made from the first suitable Python on the
-\code{PATH}.}
+\item{python}{The path of a Python, 3.10 or later, from which to make the environment \code{r-dodpy}
+anew. Python 3.12 needs reticulate 1.33, and Python 3.13 needs reticulate 1.40.}
 }
 \value{
-The path of the environment's Python, invisibly.
+The path of the Python that has dodpy, invisibly.
 }
 \description{
-Installs dodpy and its dependencies into the virtual environment \code{r-dodpy}, which every later R
-session finds by itself. Run it again to update.
+Run this once. Every later R session finds the installation by itself, and running it again
+updates dodpy. Nothing is compiled: only ready-made packages (wheels) are installed.
 }
 \details{
-The environment is made in \code{\link[reticulate:virtualenv-tools]{reticulate::virtualenv_root()}}, and
-\code{reticulate::virtualenv_remove("r-dodpy")} removes it. A Python that you choose yourself, by
-\code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}, comes first and needs its own dodpy.
+With reticulate 1.41 or later you need no Python of your own. dodr keeps a copy of dodpy in
+\code{tools::R_user_dir("dodr")} and declares it with \code{reticulate::py_require()}, and reticulate
+provides Python and the other packages. Delete that folder to remove the installation.
 
-Python 3.12 needs reticulate 1.33, and Python 3.13 needs 1.40. A Python that the installed
-reticulate cannot start is passed over, or refused with what mends it.
+Otherwise dodpy goes into the virtual environment \code{r-dodpy}, which is made from the first Python
+on the \code{PATH} for which all packages have wheels. This happens if reticulate is older or cannot
+provide a Python, if \code{RETICULATE_USE_MANAGED_VENV} is \code{"no"}, if you give \code{python}, or if that
+environment exists already. Prefer it where R will later run without a network.
+\code{reticulate::virtualenv_remove("r-dodpy")} removes it.
+
+A Python that you choose yourself, with \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}, takes
+precedence over both, and needs its own copy of dodpy.
 }
 \examples{
 \dontrun{

@@ -6,4 +6,8 @@ if (!nzchar(Sys.getenv("RETICULATE_PYTHON")) && file.exists(clone_python)) {
     .local_envir = teardown_env()
   )
 }
-withr::local_envvar(PYTHONDONTWRITEBYTECODE = "1", .local_envir = teardown_env())
+# reticulate downloads nothing, and the user's own installation is neither read nor changed.
+withr::local_envvar(
+  PYTHONDONTWRITEBYTECODE = "1", RETICULATE_USE_MANAGED_VENV = "no", R_USER_DATA_DIR = tempfile(),
+  .local_envir = teardown_env()
+)
