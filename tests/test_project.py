@@ -67,7 +67,8 @@ def test_links(page):
 
 def test_the_readme_lists_every_page_and_vignette():
     linked = set(re.findall(r"\]\(([^)#]*)", (ROOT / "README.md").read_text()))
-    pages = [*ROOT.glob("docs/*.md"), *ROOT.glob("vignettes/*.py"), *ROOT.glob("vignettes/*.Rmd")]
+    patterns = "docs/*.md", "vignettes/*.py", "rwrapper/vignettes/*.Rmd"
+    pages = [page for pattern in patterns for page in ROOT.glob(pattern)]
     # These have their content on the site only.
     written = [page for page in pages if not re.fullmatch("index|.*-reference", page.stem)]
     assert {page.relative_to(ROOT).as_posix() for page in written} <= linked

@@ -44,7 +44,7 @@ def page_of(source: Path) -> Path:
 
 
 def vignettes() -> list[Path]:
-    return sorted(path for path in (ROOT / "vignettes").iterdir() if path.suffix in (".py", ".Rmd"))
+    return sorted([*ROOT.glob("vignettes/*.py"), *ROOT.glob("rwrapper/vignettes/*.Rmd")])
 
 
 def run_notebook(source: Path, page: Path) -> None:
