@@ -60,7 +60,7 @@ def data(values, **changes):
         "oriented": False,
         "named": True,
         "notes": {"code": ["assay"], "level": ["caution"], "text": ["Said in R."]},
-        **dict.fromkeys(["rows", "pointers", "symbols", "holds", "obs"]),
+        **dict.fromkeys(["rows", "pointers", "symbols", "holds", "obs", "var"]),
         **changes,
     }
 
@@ -116,6 +116,11 @@ def test_a_categorical_is_a_factor_with_codes_from_one():
     assert (to_r(sent["codes"]).tolist(), to_r(sent["levels"])) == ([2, 0, 1], ["b", "a"])
 
 
+def test_a_factor_from_r_is_text_with_none_for_na():
+    sent = {"type": "factor", "codes": from_r([2, 0, 1]), "levels": from_r(["b", "a"])}
+    assert wire.decode(sent).tolist() == ["a", None, "b"]
+
+
 def test_long_vectors_go_in_pieces(monkeypatch):
     monkeypatch.setattr(wire, "_PIECE", 4)
     sent = wire.encode(np.arange(10.0))
@@ -130,7 +135,7 @@ def test_detect_and_explain_equal_pythons_own(X):
     np.testing.assert_array_equal(found["table"]["pvalue"], expected.table["pvalue"])
     assert found["delta_rows"].tolist() == list(range(1, 13))
     genes = call("explain", stored=found["stored"], sample="s2", options={"n_genes": 20.0})["value"]
-    assert genes["gene"] == [f"g{j}" for j in expected.explain(2).index]
+    assert genes["genes"]["gene"] == [f"g{j}" for j in expected.explain(2).index]
 
 
 def test_a_transposed_sparse_matrix_is_rebuilt(X):
@@ -162,8 +167,11 @@ def test_a_fault_of_dodpy_is_not_bad_input(X, monkeypatch, fault):
 
 
 def test_a_file_that_cannot_be_written_is_bad_input(X, monkeypatch):
-    monkeypatch.setattr(dodpy.Result, "report", Mock(side_effect=PermissionError("a.html")))
-    reply = call("report", stored=detect(X)["value"]["stored"], path="a.html")
+    def refuse(self, path):
+        raise PermissionError(path)
+
+    monkeypatch.setattr(dodpy.Result, "report", refuse)
+    reply = call("report", stored=detect(X)["value"]["stored"], path="a.html", options={})
     assert (reply["kind"], reply["error"]) == (["input"], ["a.html"])
 
 

@@ -9,7 +9,7 @@ from .operations import OPERATIONS
 from .wire import Wire, decode, encode
 
 # Raise it, here and in rwrapper/R/python.R, whenever a request or a reply changes its form.
-PROTOCOL = 3
+PROTOCOL = 4
 
 
 def call(operation: str, request: Wire) -> Wire:

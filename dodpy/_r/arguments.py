@@ -30,6 +30,7 @@ def matrix_from(data: dict) -> Matrix:
         genes=pd.Index(data["genes"]),
         named=data["named"].item(),
         obs=None if data["obs"] is None else pd.DataFrame(data["obs"], index=samples),
+        var=None if data["var"] is None else pd.DataFrame(data["var"]),
         symbols=None if symbols is None else np.where(pd.isna(symbols), "", symbols),
         holds=plain(data["holds"]),
         notes=list(map(Note, notes["code"], notes["level"], notes["text"])),
@@ -46,6 +47,8 @@ def detect_options(options: dict, containers: dict) -> dict[str, Any]:
         if OPTIONS[name].about == "samples":
             # Either the labels, as columns that follow the samples, or the names of columns.
             found[name] = value if isinstance(value, dict) else value.tolist()
+        elif name == "gene_sets":
+            found[name] = value if isinstance(value, dict) else path_from(value.item())
         elif value.size == 1:
             found[name] = plain(value, whole=OPTIONS[name].parse is int)
         else:

@@ -12,9 +12,11 @@ from scipy import sparse
 
 from .._notes import InputError, Note, caution, info
 from .._options import OPTIONS
-from .._prepare.matrix import Matrix, as_matrix
+from .._prepare.genes import identify
+from .._prepare.matrix import Matrix, as_matrix, transposition_warning
 from .._result import Result
-from .._result.diagnostics import Contrast
+from .._result.diagnostics import Contrast, Markers
+from .._result.display import units_of, what_to_do
 from .._result.store import dumps, loads
 from .._scores import scores
 from .._spelling import option
@@ -62,7 +64,13 @@ def _detect(
         "null": diagnostics.null,
         "reference_pca": _matrix_for_r(diagnostics.reference_pca),
         "contrasts": {k: _contrast_for_r(c) for k, c in enumerate(diagnostics.contrasts)},
+        "markers": {k: _markers_for_r(m) for k, m in enumerate(diagnostics.markers)},
+        "measured": diagnostics.measures.get("score"),
+        "sheet": diagnostics.sheet,
         "stored": dumps(result),
+        "factors": result.factors.rename_axis("factor").reset_index(),
+        "impact": diagnostics.impact().rename_axis("comparison").reset_index(),
+        **_findings_for_r(result.findings),
     }
 
 
@@ -85,15 +93,21 @@ def _scores(data: dict, options: dict) -> pd.Series:
     return scores(matrix_from(data), **keywords_for(scores, options))
 
 
-def _explain(stored: np.ndarray, sample: np.ndarray, options: dict) -> pd.DataFrame:
+def _explain(stored: np.ndarray, sample: np.ndarray, options: dict) -> dict[str, Any]:
     result = loads(stored.item())
-    return result.explain(sample.item(), **keywords_for(result.explain, options)).reset_index()
+    genes = result.explain(sample.item(), **keywords_for(result.explain, options)).reset_index()
+    findings = result.findings
+    return {
+        "genes": genes,
+        "units": units_of(result.params),
+        **_findings_for_r(findings[findings["sample"] == sample.item()]),
+    }
 
 
-def _report(stored: np.ndarray, path: np.ndarray) -> None:
+def _report(stored: np.ndarray, path: np.ndarray, options: dict) -> None:
     result = loads(stored.item())
     with _users_files():
-        result.report(path_from(path.item()))
+        result.report(path_from(path.item()), **keywords_for(result.report, options))
 
 
 def _read_keywords() -> list[str]:
@@ -144,6 +158,13 @@ def _column_roles(names: np.ndarray) -> dict[str, list[bool]]:
     }
 
 
+def _are_genes(names: np.ndarray) -> bool:
+    """Whether these names have the form of gene ids, or include the usual housekeeping genes."""
+    # In a square matrix, only the names can suggest that it is transposed.
+    square = Matrix(None, pd.Index(names), pd.Index(names))
+    return bool(transposition_warning(square) or identify(square, "auto").housekeeping)
+
+
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "detect_keywords": _detect_keywords,
     "detect": _detect,
@@ -154,6 +175,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "read": _read,
     "match": _match,
     "column_roles": _column_roles,
+    "are_genes": _are_genes,
 }
 
 
@@ -174,6 +196,14 @@ def _contrast_for_r(contrast: Contrast) -> dict[str, Any]:
     """Rows count from 1, which leaves 0 for a sample of a separate reference."""
     rows = {"rows": contrast.rows + 1, "about": contrast.about + 1}
     return vars(contrast) | rows | {"values": _matrix_for_r(contrast.values)}
+
+
+def _markers_for_r(markers: Markers) -> dict[str, Any]:
+    return vars(markers) | {"about": markers.about + 1, "values": _matrix_for_r(markers.values)}
+
+
+def _findings_for_r(findings: pd.DataFrame) -> dict[str, Any]:
+    return {"findings": findings, "advice": what_to_do(findings)}
 
 
 def _matrix_for_r(values: Any) -> dict[str, Any]:

@@ -23,6 +23,9 @@ def decode(wire: Wire) -> Any:
     kind = wire["type"]
     if kind == "list":
         return dict(zip(decode(wire["names"]), map(decode, wire["items"]), strict=True))
+    if kind == "factor":
+        levels = np.array([None, *decode(wire["levels"])], dtype=object)
+        return levels[decode(wire["codes"])]
     if kind == "character":
         texts = np.array(wire["data"].decode().split("\0")[:-1], dtype=object)
         texts[np.frombuffer(wire["missing"], dtype=bool)] = None

@@ -9,9 +9,10 @@
 #'   `EList`, or what [dod_read()] returns.
 #' @param key_added The prefix of the new columns.
 #' @return A copy of `x` whose `colData`, `meta.data`, `pData`, `$samples` or `$targets` has the
-#'   columns `dod_score`, `dod_pvalue`, `dod_outlier` and `dod_verdict`; and `dod_cause` and
-#'   `dod_weight` where the result has them. A `SummarizedExperiment` also keeps the whole result as
-#'   `metadata(x)$dod`, and a `Seurat` object as `Misc(x, "dod")`.
+#'   columns `dod_score`, `dod_pvalue`, `dod_outlier` and `dod_verdict`; and `dod_cause`,
+#'   `dod_weight`, `dod_signature` and `dod_sex` where the result has them. A
+#'   `SummarizedExperiment` also keeps the whole result as `metadata(x)$dod`, and a `Seurat` object
+#'   as `Misc(x, "dod")`.
 #' @inherit dodr-package references
 #' @examplesIf requireNamespace("SummarizedExperiment") && reticulate::py_module_available("dodpy")
 #' set.seed(1)
@@ -115,7 +116,7 @@ rows_by_key <- function(keys, table) {
 }
 
 verdict_columns <- function(table, rows) {
-  wanted <- c("score", "pvalue", "outlier", "verdict", "cause", "weight")
+  wanted <- c("score", "pvalue", "outlier", "verdict", "cause", "weight", "signature", "sex")
   columns <- lapply(table[intersect(wanted, names(table))], `[`, rows)
   columns$outlier <- columns$outlier %in% TRUE
   columns$verdict[is.na(rows)] <- "untested"

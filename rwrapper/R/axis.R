@@ -7,7 +7,9 @@ line_types <- c(2, 3)
 # upper line and logarithmic beyond. `place` gives a score's coordinate, and `samples` has theirs.
 score_axis <- function(result) {
   params <- result$params
-  scores <- result$table$score
+  # The table's score may have been moved to fit a verdict that a rule gave.
+  scores <- if (is.null(result$internal$measured)) result$table$score else result$internal$measured
+  scores[is.na(result$table$score)] <- NA
   lines <- Filter(is.finite, c(params$threshold, params$suspect_threshold))
   of_pvalues <- length(lines) == 2
   first_step <- result$format_version == 1 && result$internal$method$procedure == "stepwise"
@@ -24,7 +26,7 @@ score_axis <- function(result) {
     place = place, lines = lines, knee = knee, failed_at = failed_at, top = top,
     samples = replace(place(scores), failed, 1.15 * top),
     limits = c(0, 1.05 * max(room * top, 1.05 * failed_at)),
-    title = if (of_pvalues) "Score (log scale above the outlier line)" else "Score"
+    title = if (of_pvalues) "-log10 p (compressed above the outlier line)" else "Score"
   )
 }
 
@@ -47,4 +49,18 @@ draw_score_axis <- function(axis, side) {
 placed_limits <- function(given, name, axis) {
   given[[name]] <- if (!is.null(given[[name]])) axis$place(given[[name]])
   given
+}
+
+# Why a verdict does not follow the lines, where one does not.
+off_line_remark <- function(axis, table) {
+  if (length(axis$lines) < 2) {
+    return(NULL)
+  }
+  by_lines <- findInterval(axis$samples, rev(axis$place(axis$lines)))
+  off <- match(table$verdict, verdicts[1:3]) - 1 - by_lines
+  remarks <- c(
+    "A flagged sample below its line was flagged on other grounds.",
+    "A suspect above the outlier line has strong but inconclusive evidence."
+  )
+  paste(remarks[c(any(off > 0, na.rm = TRUE), any(off < 0, na.rm = TRUE))], collapse = "\n")
 }

@@ -102,6 +102,7 @@ open_tximport <- function(x, assay) {
   list(
     values = x[[names[position]]],
     samples_in = "columns",
+    genes = if (is.matrix(x[["length"]])) data.frame(length = rowMeans(x[["length"]])),
     holds = if (position == 1) "counts",
     notes = assay_note(position, names)
   )

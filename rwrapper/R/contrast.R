@@ -1,7 +1,6 @@
 # The evidence for a wrong label or a mixture.
 
-# The contrast that shows the finding of `sample`, with a `table` of its own samples. Only those
-# found between these levels are marked, since a flag for another cause says nothing here.
+# The contrast that shows the finding of `sample`, with a `table` of its own samples.
 contrast_of <- function(result, sample) {
   table <- result$table
   contrasts <- result$internal$contrasts
@@ -9,7 +8,7 @@ contrast_of <- function(result, sample) {
   shown <- intersect(flagged_rows(table), unlist(about))
   if (length(shown) == 0) {
     fail(
-      "This result keeps no finding of a wrong label or a mixture",
+      "This result has no finding of a wrong label or a mixture to draw",
       if (result$format_version == 1) ", since dodr 0.1 made it. Run dod_detect() again", "."
     )
   }
@@ -25,13 +24,12 @@ contrast_of <- function(result, sample) {
   own <- table[replace(contrast$rows, contrast$rows == 0, NA), ]
   levels_of <- function(found) found[c("column", "levels")]
   alike <- vapply(contrasts, function(other) identical(levels_of(other), levels_of(contrast)), NA)
-  marked <- contrast$rows %in% unlist(about[alike])
-  own$outlier <- own$outlier & marked
-  own$verdict[!marked] <- "ok"
+  own <- only_marked(own, contrast$rows %in% unlist(about[alike]))
   c(contrast, list(table = own, colours = group_palette(2)[1 + contrast$second]))
 }
 
-plot_label <- function(contrast, given) {
+plot_label <- function(result, given, sample) {
+  contrast <- contrast_of(result, sample)
   levels <- contrast$levels
   open_plot(
     given,
@@ -45,20 +43,9 @@ plot_label <- function(contrast, given) {
   contrast_legends(contrast)
 }
 
-plot_markers <- function(contrast, given) {
-  values <- contrast$values
-  genes <- seq_along(contrast$genes)
-  open_plot(
-    given,
-    xlim = c(0.5, length(genes) + 0.5), ylim = padded(values), xaxt = "n", xlab = "",
-    ylab = "Transformed value"
-  )
-  # Symbols may repeat.
-  mark_groups(factor(genes, labels = make.unique(contrast$genes)))
+plot_separating_genes <- function(contrast, given) {
   across <- 0.4 * (contrast$second - 0.5) + side_by_side(contrast$second, 0.12)
-  for (gene in genes) {
-    draw_samples(gene + across, values[, gene], contrast$table, contrast$colours, named = gene == 1)
-  }
+  draw_strips(contrast, contrast$table, "Transformed value", given, across, contrast$colours)
   contrast_legends(contrast)
 }
 

@@ -140,8 +140,11 @@ plain <- function(values) {
   if (inherits(values, "POSIXlt")) as.POSIXct(values) else values
 }
 
+# Labels are sent as factors, because a million cells have few distinct ones.
 columns_request <- function(columns) {
-  lapply(columns, function(column) if (is.numeric(column)) column else as.character(column))
+  lapply(columns, function(column) {
+    if (is.numeric(column)) column else factor(as.character(column), unique(as.character(column)))
+  })
 }
 
 # Labels that have names of their own may have been meant to be matched by them.

@@ -95,6 +95,9 @@ stack_labels <- function(x, y, halves, step, fixed = NULL) {
 
 verdict_legend <- function(table, coloured = TRUE, lines = NULL) {
   present <- verdicts %in% table$verdict
+  if (!any(present)) {
+    return(invisible())
+  }
   fills <- if (coloured) verdict_colours[present] else "white"
   outlines <- replace(verdict_colours, 2:3, "black")[present]
   top_legend(verdicts[present], verdict_symbols[present], outlines, fills)

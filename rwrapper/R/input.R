@@ -52,7 +52,7 @@ follow_clues <- function(input, sides, sizes, clues) {
   noting(input, "orientation", "The columns were taken as the samples, going by ", found$why, ".")
 }
 
-# `obs` has those of the samples' columns that Python is to look up by name.
+# `obs` has the columns that describe the samples.
 matrix_request <- function(input, obs = NULL) {
   values <- input$values
   sparse <- isS4(values)
@@ -67,6 +67,7 @@ matrix_request <- function(input, obs = NULL) {
     samples = input$sample_names,
     genes = input$gene_names,
     obs = obs,
+    var = var_request(input[["genes"]], length(input$gene_names)),
     symbols = gene_symbols(input[["genes"]], length(input$gene_names)),
     holds = input$holds,
     notes = join_notes(input$notes)
@@ -140,6 +141,22 @@ check_sample_names <- function(names) {
       ". Rename them with make.unique(), or check samples_in if they are genes."
     )
   }
+}
+
+# Python looks for ids and lengths among the genes' annotations.
+var_request <- function(genes, n_genes) {
+  columns <- plain_columns(genes, n_genes)
+  if (length(columns) > 0) {
+    lapply(columns, function(v) if (is.numeric(v)) as.double(v) else as.character(v))
+  }
+}
+
+# The columns of a table that have a name of their own, and one plain value in each of `n` rows.
+plain_columns <- function(table, n) {
+  columns <- table_list(table)
+  names <- as_utf8(names(columns))
+  usable <- vapply(columns, function(v) is.atomic(v) && length(v) == n, NA)
+  columns[usable & !duplicated(names) & !names %in% c(NA, "")]
 }
 
 gene_symbols <- function(genes, n_genes) {

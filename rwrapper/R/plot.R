@@ -1,25 +1,29 @@
 #' Plot a result
 #'
-#' Base graphics, with no need of Python or the data.
+#' The plots use base graphics. They need none of the data, and only `"genes"` needs Python.
 #'
 #' @param x What [dod_detect()] returns.
 #' @param which One of:
 #'
-#'   * `"scores"`: the decision. Each sample's score is shown by group; outliers lie on or above the
-#'     dashed line, and suspects between the two lines. A sample that failed outright has no score,
-#'     and is drawn at the top. In a result saved by dodr 0.1 the one line is that of the test's
-#'     first step, so an outlier can lie below it. Names carry any cause other than distance.
+#'   * `"scores"`: each sample's score as it was measured, by group. Samples on or above the dashed
+#'     line are outliers, and those between the two lines are suspects. A sample can also be flagged
+#'     by a rule, as a duplicate is, and then lies wherever its score puts it. A sample with too
+#'     little data for a score is drawn at the top. Any cause but distance follows the name.
+#'   * `"genes"`: the genes in which one sample differs most from its group.
 #'   * `"label"`: the evidence for a wrong label or a mixture. Every sample of the two levels is
 #'     placed on the line between them, by the genes that separate them.
-#'   * `"markers"`: the first of those genes, in the same samples.
+#'   * `"markers"`: marker genes across the samples. They are those of a `signature`, or for a wrong
+#'     label or a mixture the genes that best separate the two levels.
+#'   * `"sex"`: XIST against the Y genes, coloured by the sex in the sample sheet.
 #'   * `"pca"`: the first two principal components of the transformed data. An outlier need not
 #'     stand out in them.
-#'   * `"heatmap"`: the distances of distances, in which an outlier is a dark cross. A large cohort
-#'     is thinned.
+#'   * `"heatmap"`: the distances of distances, in which an outlier is a dark cross. Of a large
+#'     cohort only some samples are shown.
 #'   * `"null"`: the scores that chance alone would give, beside the observed ones.
 #' @param ... Passed to [plot()], such as `main` or `ylim`.
-#' @param sample For `"label"` and `"markers"`, the name or position of the sample whose finding to
-#'   show. By default the surest.
+#' @param sample For `"genes"`, `"label"` and `"markers"`, the name or position of the sample to
+#'   show. By default it is the one with the strongest evidence.
+#' @param signature For `"markers"`, a name in the table's `signature` column, such as `"pancreas"`.
 #' @return `x`, invisibly.
 #' @inherit dodr-package references
 #' @examplesIf reticulate::py_module_available("dodpy")
@@ -30,15 +34,23 @@
 #' result <- dod_detect(x, groups = rep(c("control", "treated"), each = 10))
 #' plot(result)
 #' plot(result, "label", sample = "s3")
+#' plot(result, "genes", sample = "s7")
 #' plot(result, "heatmap")
 #' @export
-plot.dod_result <- function(x, which = "scores", ..., sample = NULL) {
-  of_all <- list(scores = plot_scores, pca = plot_pca, heatmap = plot_heatmap, null = plot_null)
-  of_one <- list(label = plot_label, markers = plot_markers)
+plot.dod_result <- function(x, which = "scores", ..., sample = NULL, signature = NULL) {
+  of_all <- list(
+    scores = plot_scores, pca = plot_pca, heatmap = plot_heatmap, null = plot_null, sex = plot_sex
+  )
+  of_one <- list(genes = plot_genes, label = plot_label, markers = plot_markers)
   check_choice(which, "which", names(c(of_all, of_one)))
   result <- as_result(x)
-  if (which %in% names(of_one)) {
-    of_one[[which]](contrast_of(result, sample), list(...))
+  if (!is.null(signature)) {
+    if (which != "markers" || !is.null(sample)) {
+      fail("signature goes with the plot \"markers\" only, and in place of sample.")
+    }
+    plot_signature(result, list(...), signature)
+  } else if (which %in% names(of_one)) {
+    of_one[[which]](result, list(...), sample)
   } else if (is.null(sample)) {
     of_all[[which]](result, list(...))
   } else {
@@ -60,7 +72,9 @@ plot_scores <- function(result, given) {
   mark_groups(table$group)
   # Distance is the usual cause, and saying so would only crowd the names.
   causes <- replace(table$cause, table$cause == "distance", "")
+  causes[nzchar(table$signature)] <- table$signature[nzchar(table$signature)]
   draw_samples(at, replace(axis$samples, is.na(axis$samples), 0), table, remarks = causes)
+  graphics::title(sub = off_line_remark(axis, table), cex.sub = 0.75)
   verdict_legend(table, lines = axis$lines)
 }
 

@@ -1,14 +1,16 @@
 #' Print, summarise or tabulate a result
 #'
-#' `print()` shows the flagged samples with their causes, then the cautions, which bear on how far
-#' to trust them, and then the other notes. `summary()` counts the verdicts by group. None of these
-#' needs Python.
+#' `print()` shows every finding of the flagged samples, the cautions that limit how far to trust
+#' them, what to do about each sample, and then the other notes. A finding that rests on a rule,
+#' such as a duplicate, has no p-value. `summary()` counts the verdicts by group, and shows what the
+#' columns of the sample sheet explain and whether the outliers change the comparisons of groups.
+#' None of these needs Python.
 #'
 #' @param x,object What [dod_detect()] returns.
 #' @param row.names,optional,... Ignored.
 #' @return `print()` returns `x` invisibly. `summary()` returns a list of the `headline`, the table
-#'   of `counts`, the `flagged` rows and the `params`. `as.data.frame()` returns `x$table` with the
-#'   names as its first column, `sample`.
+#'   of `counts`, the `flagged` rows of the table, the `params`, and the `findings`, `factors` and
+#'   `impact`. `as.data.frame()` returns `x$table` with the names as its first column, `sample`.
 #' @inherit dodr-package references
 #' @examplesIf reticulate::py_module_available("dodpy")
 #' set.seed(1)
@@ -24,7 +26,8 @@ NULL
 #' @export
 print.dod_result <- function(x, ...) {
   result <- as_result(x)
-  writeLines(c(headline(result), flagged_lines(result$table), note_lines(notes_of(result))))
+  notes <- note_lines(notes_of(result), between = section("What to do:", result$internal$advice))
+  writeLines(c(headline(result), flagged_lines(result), notes))
   invisible(x)
 }
 
@@ -38,7 +41,10 @@ summary.dod_result <- function(object, ...) {
     headline = headline(result),
     counts = table(group = group, verdict = rows$verdict, useNA = "ifany"),
     flagged = rows[flagged_rows(rows), ],
-    params = result$params
+    params = result$params,
+    findings = result$findings,
+    factors = result$factors,
+    impact = result$internal$impact
   )
   structure(summary, class = "summary.dod_result")
 }
@@ -49,10 +55,21 @@ print.summary.dod_result <- function(x, ...) {
   print(x$counts)
   if (nrow(x$flagged) > 0) {
     writeLines("")
-    filled <- Filter(function(column) !all(is.na(column) | column %in% ""), x$flagged)
+    # The table's p-value is the sample's least, and need not belong to the cause beside it.
+    flagged <- x$flagged
+    flagged$pvalue <- as.double(x$findings$pvalue)[match(rownames(flagged), x$findings$sample)]
+    filled <- Filter(function(column) !all(is.na(column) | column %in% ""), flagged)
     first <- intersect(c("verdict", "cause"), names(filled))
-    columns <- setdiff(union(first, names(filled)), c("outlier", "reason", "statistic"))
+    columns <- setdiff(union(first, names(filled)), c("outlier", "reason", "score", "statistic"))
     print(filled[columns], digits = 3)
+  }
+  if (NROW(x$factors) > 0) {
+    writeLines(c("", "The share of the variance within groups that each column explains:"))
+    print(utils::head(x$factors, 10), digits = 2)
+  }
+  if (NROW(x$impact) > 0) {
+    writeLines(c("", "Genes that differ between groups, at a false discovery rate of 5%:"))
+    print(impact_table(x$impact))
   }
   shown <- c("transform", "scale", "scatter", "groups", "covariates", "check", "n_reference")
   used <- Filter(length, x$params[c(shown, "seed")])
@@ -80,26 +97,36 @@ headline <- function(result) {
     if (tally[["suspect"]] > 0) counted(tally[["suspect"]], "suspect"),
     if (tally[["untested"]] > 0) paste(tally[["untested"]], "untested")
   )
-  sprintf(
-    "%s among %s (%s, alpha %g, %s)", listing(found), counted(nrow(result$table), "sample"),
-    params$method, params$alpha, counted(params$n_genes, "gene")
+  notes <- notes_of(result)
+  cautions <- sum(notes$level == "caution")
+  paste0(
+    listing(found), " among ", counted(nrow(result$table), "sample"),
+    if (cautions > 0) paste(", with", counted(cautions, "caution")),
+    if ("undecided" %in% notes$code) "; the data shows a fault, but not which sample has it",
+    sprintf(" (%s, alpha %g, %s)", params$method, params$alpha, counted(params$n_genes, "gene"))
   )
 }
 
-flagged_lines <- function(table, most = 15) {
-  rows <- flagged_rows(table)
-  shown <- table[utils::head(rows, most), ]
-  pvalues <- ifelse(shown$pvalue < 0.001, "p < 0.001", sprintf("p = %.3f", shown$pvalue))
-  # A sample that failed outright had no test, and these causes are found without one.
-  pvalues[is.na(shown$score) | is.na(shown$pvalue)] <- ""
-  pvalues[shown$cause %in% c("duplicate", "depth", "missing")] <- ""
-  columns <- lapply(list(rownames(shown), shown$verdict, shown$cause, pvalues), as_utf8)
-  columns <- lapply(Filter(function(column) any(nzchar(column)), columns), format)
-  starts <- sprintf("  %s  ", do.call(paste, c(columns, sep = "  ")))
+# Every finding of the surest samples, each sample's leading finding first.
+flagged_lines <- function(result, most = 15) {
+  flagged <- rownames(result$table)[flagged_rows(result$table)]
+  place <- match_names(result$findings$sample, utils::head(flagged, most))
   c(
-    unlist(Map(hanging_lines, starts, shown$reason), use.names = FALSE),
-    if (length(rows) > most) paste("  and", length(rows) - most, "more in $table")
+    finding_lines(result$findings[order(place, na.last = NA), ]),
+    if (length(flagged) > most) paste("  and", length(flagged) - most, "more in $findings")
   )
+}
+
+finding_lines <- function(findings) {
+  pvalues <- ifelse(findings$pvalue < 0.001, "p < 0.001", sprintf("p = %.3f", findings$pvalue))
+  further <- duplicated(findings$sample)
+  columns <- list(
+    replace(findings$sample, further, ""), replace(as.character(findings$verdict), further, "also"),
+    findings$cause, replace(pvalues, is.na(pvalues), "")
+  )
+  columns <- lapply(Filter(function(column) any(nzchar(column)), lapply(columns, as_utf8)), format)
+  starts <- sprintf("  %s  ", do.call(paste, c(columns, sep = "  ")))
+  unlist(Map(hanging_lines, starts, findings$reason), use.names = FALSE)
 }
 
 hanging_lines <- function(start, text) {
@@ -107,10 +134,12 @@ hanging_lines <- function(start, text) {
   strwrap(text, max(indent + 30, getOption("width")), initial = start, prefix = strrep(" ", indent))
 }
 
-note_lines <- function(notes) {
-  section <- function(title, texts) {
-    if (length(texts) > 0) c(title, strwrap(paste("-", texts), getOption("width"), exdent = 2))
-  }
+# `between` goes after the cautions, which bear on it, and before the routine notes.
+note_lines <- function(notes, between = NULL) {
   cautions <- notes$level == "caution"
-  c(section("Cautions:", notes$text[cautions]), section("Notes:", notes$text[!cautions]))
+  c(section("Cautions:", notes$text[cautions]), between, section("Notes:", notes$text[!cautions]))
+}
+
+section <- function(title, texts) {
+  if (length(texts) > 0) c(title, strwrap(paste("-", texts), getOption("width"), exdent = 2))
 }

@@ -1,8 +1,15 @@
 # Finding dodpy, and the one call into it.
 
 # It equals PROTOCOL in dodpy/_r/__init__.py.
-protocol <- 3L
+protocol <- 4L
 environment_name <- "r-dodpy"
+python_versions <- ">=3.10"
+# The settings under which reticulate provides Python, and its installer uv compiles nothing. The
+# machine's own Pythons are left to the environment r-dodpy: reticulate 1.46 recurses for minutes
+# when it looks for one for uv.
+managed <- c(
+  RETICULATE_USE_MANAGED_VENV = "yes", UV_NO_BUILD = "1", UV_PYTHON_PREFERENCE = "only-managed"
+)
 session <- new.env(parent = emptyenv())
 
 call_python <- function(operation, ...) {
@@ -28,21 +35,69 @@ python_side <- function() {
 }
 
 import_python_side <- function() {
-  # As a fallback, our environment yields to a Python that the user chose, and to no other.
-  if (!reticulate::py_available() && file.exists(environment_python())) {
-    before <- Sys.getenv("RETICULATE_PYTHON_FALLBACK", NA)
-    on.exit(set_python_fallback(before))
-    set_python_fallback(environment_python())
+  declare_dodpy()
+  settings <- if (reticulate::py_available()) {
+    NULL
+  } else if (file.exists(environment_python())) {
+    # As a fallback, our environment yields to a Python that the user chose, and to no other.
+    c(RETICULATE_PYTHON_FALLBACK = environment_python())
+  } else if (has_py_require() && any(grepl("dodpy", py_require()$packages))) {
+    managed
+  } else {
+    # reticulate would download a Python, only to find that it lacks dodpy.
+    c(RETICULATE_USE_MANAGED_VENV = "no")
   }
-  reticulate::import("dodpy._r", convert = FALSE)
+  with_defaults(settings, reticulate::import("dodpy._r", convert = FALSE))
 }
 
-set_python_fallback <- function(python) {
-  if (is.na(python)) {
-    Sys.unsetenv("RETICULATE_PYTHON_FALLBACK")
-  } else {
-    Sys.setenv(RETICULATE_PYTHON_FALLBACK = python)
+# Evaluates `code` with those of the environment variables that the user has not set.
+with_defaults <- function(settings, code) {
+  settings <- settings[!names(settings) %in% names(Sys.getenv())]
+  if (length(settings) > 0) {
+    do.call(Sys.setenv, as.list(settings))
+    on.exit(Sys.unsetenv(names(settings)))
   }
+  code
+}
+
+# So that dodpy is there even if another package starts Python first.
+.onLoad <- function(...) {
+  declare_dodpy()
+}
+
+# Tells reticulate of the wheel that dod_install() kept, in place of any that it has replaced.
+declare_dodpy <- function() {
+  wheel <- dir(wheel_folder(), "\\.whl$", full.names = TRUE, recursive = TRUE)
+  if (length(wheel) == 0 || !has_py_require()) {
+    return(invisible())
+  }
+  if (!is.null(session$declared) && !reticulate::py_available()) {
+    py_require(session$declared, action = "remove")
+  }
+  session$declared <- wheel_requirement(wheel[1])
+  py_require(session$declared, python_versions)
+}
+
+wheel_folder <- function() {
+  file.path(tools::R_user_dir("dodr"), "wheel")
+}
+
+wheel_requirement <- function(wheel) {
+  paste("dodpy @", file_url(wheel))
+}
+
+# Looked up late, since reticulate has it only from version 1.41.
+py_require <- function(...) {
+  getExportedValue("reticulate", "py_require")(...)
+}
+
+has_py_require <- function() {
+  "py_require" %in% getNamespaceExports("reticulate")
+}
+
+may_manage <- function() {
+  refused <- tolower(Sys.getenv("RETICULATE_USE_MANAGED_VENV")) %in% c("no", "false", "0")
+  has_py_require() && !refused && !grepl("system|^managed", Sys.getenv("UV_PYTHON_PREFERENCE"))
 }
 
 environment_python <- function() {
@@ -87,6 +142,11 @@ install_advice <- function() {
       paste0(
         "\nRETICULATE_PYTHON overrides what that sets up. Unset it, or run this in a shell ",
         "instead:\n  ", shQuote(chosen), " -m pip install path/to/dodpy"
+      )
+    } else if (!is.null(session$declared)) {
+      paste0(
+        "\nIf you have done so, restart R and load dodr before anything starts Python. Without a ",
+        "network, begin with:\n  Sys.setenv(UV_OFFLINE = 1)"
       )
     } else if (file.exists(environment_python()) && runs_other_python()) {
       paste0(

@@ -1,21 +1,23 @@
 # The result object. Every past format must keep opening: convert old ones in as_result().
 
-result_format <- 2L
+result_format <- 3L
 verdicts <- c("ok", "suspect", "outlier", "untested")
 
 # `keys` are, for pseudobulk samples, the values of the cells' columns that made each.
 new_result <- function(reply, samples, group_levels, keys = NULL) {
   table <- result_table(reply$table, samples, group_levels)
+  findings <- findings_table(reply$findings, samples)
   params <- reply$params
   names(params)[names(params) == "rng"] <- "seed"
-  internal <- list(
-    table = table, notes = reply$notes, method = reply$method, keys = keys,
-    pca = as_r_matrix(reply$pca), pca_shares = reply$pca_shares, delta = as_r_matrix(reply$delta),
-    delta_rows = reply$delta_rows, null = reply$null, stored = reply$stored,
-    reference_pca = as_r_matrix(reply$reference_pca),
-    contrasts = lapply(unname(reply$contrasts), function(contrast) {
-      replace(contrast, "values", list(as_r_matrix(contrast$values)))
-    })
+  with_matrices <- function(records) {
+    lapply(unname(records), \(record) replace(record, "values", list(as_r_matrix(record$values))))
+  }
+  internal <- c(
+    list(table = table, findings = findings, keys = keys),
+    reply[c("notes", "method", "pca_shares", "delta_rows", "null", "measured", "sheet", "stored")],
+    lapply(reply[c("pca", "delta", "reference_pca")], as_r_matrix),
+    lapply(reply[c("contrasts", "markers")], with_matrices),
+    list(advice = reply$advice, impact = as_frame(reply$impact))
   )
   result <- list(
     table = table,
@@ -24,9 +26,29 @@ new_result <- function(reply, samples, group_levels, keys = NULL) {
     params = params,
     notes = reply$notes$text,
     format_version = result_format,
-    internal = internal
+    internal = internal,
+    findings = findings,
+    factors = factors_table(reply$factors)
   )
   structure(result, class = "dod_result")
+}
+
+# An empty column crosses without its type, so the types are set here.
+findings_table <- function(columns, samples) {
+  columns$sample <- own_names(columns$sample, samples)
+  columns$verdict <- factor(columns$verdict, verdicts)
+  columns[c("pvalue", "effect")] <- lapply(columns[c("pvalue", "effect")], as.double)
+  texts <- setdiff(names(columns), c("verdict", "pvalue", "effect"))
+  as_frame(replace(columns, texts, lapply(columns[texts], as.character)))
+}
+
+factors_table <- function(columns) {
+  types <- c(
+    share = "double", pvalue = "double", in_design = "logical", confounded = "logical",
+    levels = "integer"
+  )
+  columns[names(types)] <- Map(as.vector, columns[names(types)], types)
+  as_frame(columns[-1], as.character(columns$factor))
 }
 
 result_table <- function(columns, samples, group_levels) {
@@ -55,14 +77,18 @@ check_result <- function(result) {
   }
 }
 
-# The result as it was found. `$table` is the user's to sort and edit, so it is put back from the
-# copy whose rows follow the arrays.
+# The result as it was found. `$table` and `$findings` are the user's to sort and edit, so they are
+# put back from the copies whose rows follow the arrays.
 as_result <- function(result) {
   check_result(result)
   if (result$format_version == 1) {
     result <- from_format_1(result)
   }
+  if (result$format_version <= 2) {
+    result <- from_format_2(result)
+  }
   result$table <- result$internal$table
+  result$findings <- result$internal$findings
   result
 }
 

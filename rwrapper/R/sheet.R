@@ -54,8 +54,8 @@ match_sheet <- function(names, sheet, loosely = TRUE) {
   titles <- names(keys)[best]
   if (titles[1] != "row names" && length(unique(lapply(matches[best], `[[`, "rows"))) > 1) {
     fail(
-      "The names of x are in several columns of samples, in different orders: ", listing(titles),
-      ". Make the right one the row names."
+      "The sample names of x are in several columns of the sample sheet, in different orders: ",
+      listing(titles), ". Make the right column the sheet's row names."
     )
   }
   c(matches[[best[1]]], list(title = titles[1], ids = keys[[best[1]]]))
@@ -89,20 +89,24 @@ sheet_in_order <- function(input, sheet, names) {
   labels <- real_rows(sheet)
   if (!is.null(names) && !is.null(labels) && !is_numbering(labels)) {
     fail(
-      "samples is matched to x by name, but has none of ", listing(names), ". Its row names are ",
-      listing(labels), ". Name the samples alike, or drop the row names to go by position."
+      "The sample sheet is matched to x by name, but has none of ", listing(names), ". Its row ",
+      "names are ", listing(labels), ". Use the same names in both, or drop the sheet's row names ",
+      "to match by position."
     )
   }
   if (nrow(sheet) != n_samples) {
     fail(
-      "samples has ", counted(nrow(sheet), "row"), " and none of the names of the ",
+      "The sample sheet has ", counted(nrow(sheet), "row"), ", and none of the names of the ",
       counted(n_samples, "sample"), " of x. Give it their names, or a row for each in their order."
     )
   }
   # A column of other names may be meant for these samples, in another order.
   could_name <- function(ids) !anyDuplicated(ids) && !mostly_numbers(ids)
   doubtful <- !is.null(names) && any(vapply(sheet_keys(sheet), could_name, NA))
-  text <- "No names tie samples to x, so its rows were taken in the order of x."
+  text <- paste(
+    "The sample sheet has no names that match the samples of x, so its rows were taken in the",
+    "order of x."
+  )
   if (doubtful) {
     warn(text)
   }
@@ -114,17 +118,20 @@ sheet_by_name <- function(input, match, names) {
   spare <- match$ids[-match$rows[!absent]]
   twice <- intersect(spare, match$ids[match$rows[!absent]])
   if (length(twice) > 0) {
-    fail("The ", match$title, " of samples repeats ", listing(twice), ". Keep one row for each.")
+    fail(
+      "The sample sheet repeats ", listing(twice), " in its ", match$title, ". Keep one row for ",
+      "each sample."
+    )
   }
   if (any(absent) && length(spare) > 0) {
     fail(
-      "samples is matched to x by its ", match$title, ", but lacks ", listing(names[absent]),
-      " and has ", listing(spare), " instead. Name the samples alike in both."
+      "The sample sheet is matched to x by its ", match$title, ", but lacks ",
+      listing(names[absent]), " and has ", listing(spare), " instead. Use the same names in both."
     )
   }
   input <- noting(
-    input, "sheet", "Matched samples to x by its ", match$title,
-    if (length(match$overlooked) > 0) paste(", overlooking", listing(match$overlooked)), ".",
+    input, "sheet", "Matched the sample sheet to x by its ", match$title,
+    if (length(match$overlooked) > 0) paste(", ignoring", listing(match$overlooked)), ".",
     if (length(spare) > 0) paste0(" These of its rows are not in x: ", listing(spare), ".")
   )
   if (!any(absent)) {
@@ -139,8 +146,8 @@ sheet_by_name <- function(input, match, names) {
     input$samples <- input$samples[!absent, , drop = FALSE]
   }
   noting(
-    input, "not_in_sheet", "Left out what x has and samples lacks: ", listing(names[absent], 20),
-    ".",
+    input, "not_in_sheet", "These samples of x were left out, since the sample sheet lacks them: ",
+    listing(names[absent], 20), ".",
     level = "caution"
   )
 }
@@ -157,13 +164,13 @@ infer_side <- function(sides, sizes, clues) {
   }
   named <- !vapply(sides, is.null, NA)
   evidence <- list(
-    "the names in samples" = if (!is.null(clues$sheet)) {
+    "the names in the sample sheet" = if (!is.null(clues$sheet)) {
       vapply(1:2, function(margin) if (named[margin]) in_sheet(margin) else 0, 0)
     },
     "the names of the labels" = vapply(sides, share, 0, labels),
     "the genes of x" = rev(vapply(sides, share, 0, clues$genes)),
     "its column of genes" = c(0, !is.null(clues$gene_column)),
-    "the number of rows in samples" = sizes %in% nrow(clues$sheet),
+    "the number of rows in the sample sheet" = sizes %in% nrow(clues$sheet),
     "the number of labels" = sizes %in% lengths(clues$labels),
     "the number of genes in x" = rev(sizes %in% clues$n_genes)
   )
@@ -172,5 +179,8 @@ infer_side <- function(sides, sizes, clues) {
     if (length(support) == 2 && support[1] != support[2]) {
       return(list(side = c("rows", "columns")[which.max(support)], why = why))
     }
+  }
+  if (named[1] && call_python("are_genes", names = replace(sides[[1]], is.na(sides[[1]]), ""))) {
+    list(side = "columns", why = paste("the genes that name its rows, such as", sides[[1]][1]))
   }
 }

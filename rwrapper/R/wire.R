@@ -9,6 +9,10 @@ encode <- function(value) {
     items <- unname(lapply(value, encode))
     return(list(type = "list", names = encode(as.character(names(value))), items = items))
   }
+  if (is.factor(value)) {
+    codes <- replace(as.integer(value), is.na(value), 0L)
+    return(list(type = "factor", codes = encode(codes), levels = encode(levels(value))))
+  }
   if (is.character(value)) {
     data <- writeBin(as_utf8(value), raw(), useBytes = TRUE)
     return(list(type = "character", data = data, missing = as.raw(is.na(value))))

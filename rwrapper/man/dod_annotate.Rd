@@ -16,9 +16,10 @@ dod_annotate(x, result, key_added = "dod")
 }
 \value{
 A copy of \code{x} whose \code{colData}, \code{meta.data}, \code{pData}, \verb{$samples} or \verb{$targets} has the
-columns \code{dod_score}, \code{dod_pvalue}, \code{dod_outlier} and \code{dod_verdict}; and \code{dod_cause} and
-\code{dod_weight} where the result has them. A \code{SummarizedExperiment} also keeps the whole result as
-\code{metadata(x)$dod}, and a \code{Seurat} object as \code{Misc(x, "dod")}.
+columns \code{dod_score}, \code{dod_pvalue}, \code{dod_outlier} and \code{dod_verdict}; and \code{dod_cause},
+\code{dod_weight}, \code{dod_signature} and \code{dod_sex} where the result has them. A
+\code{SummarizedExperiment} also keeps the whole result as \code{metadata(x)$dod}, and a \code{Seurat} object
+as \code{Misc(x, "dod")}.
 }
 \description{
 Samples are matched by name, so \code{x} may have been reordered or subset since the test. A sample

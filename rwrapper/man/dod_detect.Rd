@@ -28,123 +28,152 @@ dod_detect(
   n_jobs = NULL,
   samples_in = NULL,
   assay = NULL,
-  layer = NULL
+  layer = NULL,
+  gene_sets = "auto"
 )
 }
 \arguments{
-\item{x}{A matrix, sparse matrix, data.frame or tibble (whose first column may name the rows);
-a \code{SummarizedExperiment} (or a subclass, such as \code{DESeqDataSet} and \code{SingleCellExperiment}),
-\code{Seurat} object, \code{ExpressionSet}, \code{DGEList}, \code{EList} or tximport's list, each in its own
-orientation; or what \code{\link[=dod_read]{dod_read()}} returns. \code{NA} is a missing value.}
+\item{x}{The expression values, in which \code{NA} is a missing value. One of:
+\itemize{
+\item a matrix, sparse matrix, data.frame or tibble, whose first column may name the rows;
+\item a \code{SummarizedExperiment} or a subclass, such as \code{DESeqDataSet} or \code{SingleCellExperiment};
+\item a \code{Seurat} object, \code{ExpressionSet}, \code{DGEList}, \code{EList} or the list that tximport returns;
+\item what \code{\link[=dod_read]{dod_read()}} returns.
+}}
 
-\item{groups}{The conditions within which samples are replicates. Either names of columns in
+\item{groups}{The conditions within which samples are replicates. Give the names of columns in
 \code{samples} or in the sample table of \code{x} (its \code{colData}, \code{meta.data}, \code{pData}, \verb{$samples} or
-\verb{$targets}), or a vector or factor with a label per sample, or a data.frame or list of those.
-Several are crossed. Names and row names are matched to the sample names; if \code{x} has none,
-labels go by position. A sample whose label is \code{NA} is \code{untested}.}
+\verb{$targets}). Or give the labels themselves, as a vector, a factor, or a data.frame or list of
+those. With several columns, each combination is a group. Labels that have names are matched to
+the samples by name, and others by position. A sample whose label is \code{NA} is \code{untested}.}
 
-\item{covariates}{Further effects to remove, such as batch or donor, in the same forms. Numeric
-ones are fitted as numbers, all others as factors.}
+\item{covariates}{Further effects to remove, such as batch or donor, in the same forms as
+\code{groups}. Numeric ones are fitted as numbers, and all others as factors.}
 
-\item{...}{Any other option of Python's \code{dodpy.detect}, named in full. One that gives labels
-takes the forms of \code{covariates}.}
+\item{...}{Any other option of Python's \code{dodpy.detect}, named in full.}
 
 \item{samples}{A data.frame with a row per sample, such as the \code{colData} made for DESeq2. It is
 matched by its row names or by the column that has the sample names, and by position only if
-there are none. If \code{x} has samples beyond those, they are left out with a caution.}
+there are none. Samples of \code{x} that it does not list are left out, with a caution.}
 
 \item{design}{In place of \code{groups} and \code{covariates}, a formula of columns such as
-\code{~ batch + condition}. The last term gives the groups and the others are covariates; \code{a:b} and
-\code{a * b} cross two columns. If none of the three is given, a \code{DESeqDataSet}'s own design is
-used; \code{~ 1} turns that off.}
+\code{~ batch + condition}. The last term gives the groups, and the other terms are
+covariates; \code{a:b} and \code{a * b} combine two columns. If you give none of the three, a
+\code{DESeqDataSet}'s own design is used; \code{~ 1} turns that off.}
 
-\item{check}{Further labels to hold against the data, such as sex or donor, in the forms of
-\code{covariates}. The groups are always checked.}
+\item{check}{Further labels to compare with the data, such as donor, in the same forms as
+\code{groups}. The groups are always checked.}
 
-\item{reference}{Trusted samples, against which alone each other sample is judged. Either a
-second matrix or container, whose genes are matched by name; or, to mark samples of \code{x}, a
-logical vector or the name of such a column. A separate reference needs labels too: name
-columns that both have, or that \code{samples} has for both; or give a vector that is named by
-sample, or that has the labels of \code{x} and then those of the reference.}
+\item{reference}{Trusted samples. Each other sample is then judged against these alone. Give a
+second matrix or container, whose genes are matched by name. Or mark samples of \code{x} with a
+logical vector or the name of a logical column. A separate reference needs labels too: name
+columns that both have, give a sheet or a named vector that covers both, or give the labels of
+\code{x} followed by those of the reference.}
 
-\item{sample_key}{For single cells, the columns by whose combinations they are summed into
-pseudobulk samples, which are then tested. Values that are not raw counts are averaged.}
+\item{sample_key}{For single cells, the columns that tell which sample a cell belongs to. The
+cells of each sample are summed into a pseudobulk sample, and those are tested. Values that are
+not raw counts are averaged.}
 
-\item{cell_type_key}{With \code{sample_key}, a column within each of whose values the samples are
-tested. The error rate holds across the types. \code{"ident"} is a \code{Seurat} object's active
-identity.}
+\item{cell_type_key}{With \code{sample_key}, the column of cell types. The samples are tested within
+each type, and the p-values allow for the number of types. \code{"ident"} is a \code{Seurat} object's
+active identity.}
 
-\item{min_cells}{A pseudobulk sample of fewer cells (10) is \code{untested}.}
+\item{min_cells}{A pseudobulk sample with fewer cells than this (by default 10) is \code{untested}.}
 
 \item{method}{\code{"dod"} or \code{"dog"}: dodpy's own test, on distances or on inner products. \code{"dod1"}
 to \code{"dod3"} and \code{"dog1"} to \code{"dog3"}: Algorithms 1 to 3 of Lee and Jeon (2025).}
 
-\item{alpha}{For \code{"dod"} and \code{"dog"}, the nominal chance of any false outlier in a cohort (0.05).
-Real studies give more, as the result's notes say. For the paper's algorithms, its own
-settings: 0.3, 0.05 and 0.7.}
+\item{alpha}{For \code{"dod"} and \code{"dog"}, the nominal probability that any sound sample of the study
+is called an outlier (by default 0.05). In real studies it happens more often, as the result's
+notes say. The paper's three algorithms default to the paper's settings: 0.3, 0.05 and 0.7.}
 
 \item{scatter}{How much sound samples may differ in noise, as the standard deviation of their log
-noise levels. By default (\code{"auto"}) it starts from real studies and is learnt from the cohort;
-0 is the exact rotation test for normal data.}
+noise levels. With \code{"auto"} it is estimated from your samples, starting from what is usual in
+real studies. With 0 you get the exact rotation test, which assumes normal data.}
 
-\item{transform}{\code{"counts"} and \code{"log"} filter, normalise and log raw counts and unlogged
-intensities; \code{"rank"} ranks within each sample; \code{"none"} does nothing; \code{"auto"} chooses.}
+\item{transform}{\code{"counts"} filters, normalises and logs raw counts, and \code{"log"} does so for
+unlogged intensities. \code{"rank"} ranks the genes within each sample, \code{"none"} leaves the values
+as they are, and \code{"auto"} chooses.}
 
-\item{scale}{\code{"sd"} or \code{"mad"}, to divide each gene by it.}
+\item{scale}{\code{"sd"} or \code{"mad"}, to divide each gene by that measure of its spread.}
 
 \item{n_rotations}{The number of random rotations, for the paper's algorithms and \code{scatter = 0}.
-By default it suits \code{method} and \code{alpha}.}
+The default depends on \code{method} and \code{alpha}.}
 
-\item{gap}{The factor in the gap threshold of \code{"dod1"} and \code{"dog1"} (0.1).}
+\item{gap}{The factor in the gap threshold of \code{"dod1"} and \code{"dog1"} (by default 0.1).}
 
-\item{block_size}{Run \code{"dod"} or \code{"dog"} in random blocks of this many samples, an approximation
-that very large cohorts get by default.}
+\item{block_size}{Run \code{"dod"} or \code{"dog"} in random blocks of this many samples. This is an
+approximation, which very large cohorts get by default.}
 
 \item{seed}{A whole number, which gives the same result on every run and leaves R's random
-numbers alone. By default it is drawn from them, so \code{\link[=set.seed]{set.seed()}} works as usual.}
+numbers alone. By default the seed is drawn from them, so \code{\link[=set.seed]{set.seed()}} works as usual.}
 
-\item{n_jobs}{The number of threads; by default, every core. It does not change the result.}
+\item{n_jobs}{The number of threads; by default, one for each core. It does not change the
+result.}
 
 \item{samples_in}{Whether a matrix or data.frame has its samples in \code{"rows"} or \code{"columns"}. By
-default that follows from the sample sheet, the labels or a column of genes, and is otherwise
-\code{"rows"}.}
+default this is told from the sample sheet, the labels, or gene ids in the row names. If
+nothing tells, the rows are the samples.}
 
-\item{assay}{The name or position of the assay. By default the first (\code{counts}, with
+\item{assay}{The name or position of the assay. The default is the first one (\code{counts}, with
 \code{sample_key}), an \code{ExpressionSet}'s \code{exprs}, tximport's \code{counts}, or a \code{Seurat} object's
 default assay (\code{RNA}, if that is \code{SCT} or \code{integrated}).}
 
-\item{layer}{The layer or slot of a \code{Seurat} assay: by default \code{counts}, or else \code{data}. One that
-is split, as \code{counts.1} and \code{counts.2}, is joined. For other classes, the same as \code{assay}.}
+\item{layer}{The layer or slot of a \code{Seurat} assay: by default \code{counts}, or else \code{data}. A layer
+that is split, as \code{counts.1} and \code{counts.2}, is joined, and a gene that one part lacks counts
+as zero there. For other classes, \code{layer} means the same as \code{assay}.}
+
+\item{gene_sets}{With \code{"auto"}, human, mouse and rat samples are checked for foreign tissue and
+for their sex, and technical faults are named. The genes are recognised by symbol, Ensembl id
+or Entrez id, in their names or in a column of \code{rowData}, \code{fData} or \verb{$genes}. A named list of
+vectors of genes, or the path of a GMT file, adds your own sets, for any organism. \code{NULL} turns
+all of this off.}
 }
 \value{
 A \code{dod_result}: a plain list that survives \code{\link[=saveRDS]{saveRDS()}}, with \link[=dod_result]{methods} to
 print, summarise and \link[=plot.dod_result]{plot} it.
 \itemize{
 \item \code{table}: a data.frame with a row per sample in input order, named by sample (or by position).
-It is yours to sort or edit: plots, explanations and annotations do not read it.
+You may sort or edit it, since plots, explanations and annotations use a copy. Its columns:
 \itemize{
-\item \code{verdict} (a factor: \code{ok}, \code{suspect}, \code{outlier}, \code{untested}), and \code{outlier} (logical).
+\item \code{verdict}, a factor (\code{ok}, \code{suspect}, \code{outlier} or \code{untested}), and the logical \code{outlier}.
 \item \code{cause} (\code{label}, \code{mixture}, \code{genes}, \code{distance}, \code{duplicate}, \code{depth} or \code{missing}; empty
 for \code{ok}), and the \code{reason} in plain words.
-\item \code{score}, which ranks the samples in agreement with their verdicts and is \code{NA} for one that
-failed outright; \code{pvalue}; and for \code{"dod"} and \code{"dog"} the paper's \code{statistic}.
-\item \code{distance_ratio}, the distance to its group over the typical one.
-\item \code{weight}, a precision weight as limma's \code{weights} takes; \code{NA} where there is no score.
-\item \code{partner}, the other sample of a swap, a duplicate or a pair that disagrees.
-\item Where they apply: \code{group}; \code{resembles} (the level that it lies in or towards) and that
-level's \code{share} in a mixture; \code{depth}, \code{n_cells} and \code{missing}.
+\item \code{signature}, what the sample's departure looks like, such as \code{pancreas} or \code{mitochondrial}.
+\item \code{score}, which ranks the samples in agreement with their verdicts. It is \code{NA} for a sample
+with too little data to test.
+\item \code{pvalue}, the least of the sample's p-values, corrected for the number of tests; and for
+\code{"dod"} and \code{"dog"} the paper's \code{statistic}.
+\item \code{distance_ratio}, the sample's distance to its group divided by the typical distance.
+\item \code{weight}, a precision weight for limma's \code{weights}. It is \code{NA} where there is no score.
+\item \code{partner}, the other sample of a swap, of a duplicate, or of a pair that disagrees.
+\item Where they apply: \code{group}; \code{resembles}, the level that the sample looks like, and that
+level's \code{share} in a mixture; \code{sex}, as the genes show it; \code{depth}, \code{n_cells} and
+\code{missing}.
 }
-\item \code{outliers}, \code{suspects}: names. A suspect deserves a look; do not drop it for that alone.
-\item \code{params}: the settings used, with \code{seed}, and the scores from which a sample is an outlier
-(\code{threshold}) and a suspect (\code{suspect_threshold}).
-\item \code{notes}: plain sentences on every choice made for you.
+\item \code{outliers}, \code{suspects}: their names. A suspect deserves a look, but do not drop it for that.
+\item \code{findings}: a data.frame with a row for every finding of every flagged sample; \code{table} shows
+only the leading one. Its \code{pvalue} is \code{NA} for a finding that rests on a rule.
+\item \code{factors}: a data.frame with a row for each usable column of the sample table, and for depth.
+It gives the \code{share} of the variance within groups that the column explains, a permutation
+\code{pvalue}, whether the column is \code{in_design}, whether it is \code{confounded} with the groups, and
+its number of \code{levels} (0 for a number).
+\item \code{params}: the settings used, including the \code{seed}, and the scores from which a sample is an
+outlier (\code{threshold}) and a suspect (\code{suspect_threshold}).
+\item \code{notes}: a sentence on every choice made for you, and on what limits the answer.
 \item \code{format_version}, and \code{internal}, from which plots, explanations and reports are made.
 }
 }
 \description{
 Tests every sample against the others of its group, and tells which are outliers, how sure that
-is, and why: a wrong label, a mixture, a few genes far too high, a large distance, a duplicate,
-low depth or missing values. The numbers equal those of Python's \code{dodpy.detect}.
+is, and why: a wrong label, a mixture, foreign tissue or other genes that are far too high, a
+large distance, a duplicate, low depth or missing values. The numbers equal those of Python's
+\code{dodpy.detect}.
+}
+\details{
+Every column of the sample table is read, whether or not you name it. A column called sex or
+gender is compared with XIST and the Y genes, and \code{factors} in the result shows how much of the
+variance each column explains. Only the groups and covariates that you give are fitted.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -166,5 +195,5 @@ Lee, S. and Jeon, Y. (2025). DOD: Detection of outliers in high dimensional data
 with distance of distances.
 }
 \seealso{
-\code{\link[=dod_explain]{dod_explain()}}, \code{\link[=dod_report]{dod_report()}}, \code{\link[=dod_annotate]{dod_annotate()}}
+\code{\link[=dod_explain]{dod_explain()}}, \code{\link[=dod_impact]{dod_impact()}}, \code{\link[=dod_report]{dod_report()}}, \code{\link[=dod_annotate]{dod_annotate()}}
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/explain.R
 \name{dod_explain}
 \alias{dod_explain}
-\title{The genes that drive a sample's departure}
+\title{Why a sample was flagged: its findings and its genes}
 \usage{
 dod_explain(result, sample, n_genes = 20)
 }
@@ -11,16 +11,26 @@ dod_explain(result, sample, n_genes = 20)
 
 \item{sample}{The name of a sample, or its position in the input.}
 
-\item{n_genes}{How many genes, up to 100 (20 in a cohort of over 2,000 samples).}
+\item{n_genes}{How many genes to list, up to 100 (20 in a cohort of over 2,000 samples).}
 }
 \value{
-A data.frame, strongest gene first: the \code{gene} (its position, if genes have no names);
-\code{gene_name}, where the input had symbols; the \code{direction}, \code{"up"} or \code{"down"}; the \code{difference}
-from the sample's group, in the transformed units (log2 for counts and intensities); and the
-gene's \code{share} of the sample's squared distance. It has no rows for an untested sample.
+A data.frame with the strongest gene first, and no rows for an untested sample.
+\itemize{
+\item \code{gene}: its name, or its position if the genes have no names.
+\item \code{gene_name}: its symbol, where the input had symbols.
+\item \code{direction}: \code{"up"} or \code{"down"}.
+\item \code{difference}: from the sample's group, in the transformed units (log2 for counts and
+intensities).
+\item \code{share}: the gene's share of the sample's squared distance.
+\item \code{finding}: the finding that the gene is evidence for, if any.
+}
+
+The attribute \code{findings} has the sample's rows of \code{result$findings}.
 }
 \description{
-The result holds all that is needed, so this works after \code{\link[=readRDS]{readRDS()}}, without the data.
+Lists the genes in which a sample differs most from its group. Printing the table also shows all
+of the sample's findings, and what to do about them. The result holds all that is needed, so this
+works after \code{\link[=readRDS]{readRDS()}}, without the data.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -33,4 +43,7 @@ dod_explain(dod_detect(x), "C", n_genes = 6)
 \references{
 Lee, S. and Jeon, Y. (2025). DOD: Detection of outliers in high dimensional data
 with distance of distances.
+}
+\seealso{
+\code{plot(result, "genes", sample = )} draws this table: see \code{\link[=plot.dod_result]{plot.dod_result()}}.
 }

@@ -4,12 +4,14 @@
 \alias{dod_report}
 \title{Write an HTML report}
 \usage{
-dod_report(result, path)
+dod_report(result, path, title = NULL)
 }
 \arguments{
 \item{result}{What \code{\link[=dod_detect]{dod_detect()}} returns.}
 
 \item{path}{The file to write. One that exists is replaced.}
+
+\item{title}{The title of the page, such as the name of the study.}
 }
 \value{
 \code{path}, invisibly.

@@ -20,13 +20,15 @@
 }
 \value{
 \code{print()} returns \code{x} invisibly. \code{summary()} returns a list of the \code{headline}, the table
-of \code{counts}, the \code{flagged} rows and the \code{params}. \code{as.data.frame()} returns \code{x$table} with the
-names as its first column, \code{sample}.
+of \code{counts}, the \code{flagged} rows of the table, the \code{params}, and the \code{findings}, \code{factors} and
+\code{impact}. \code{as.data.frame()} returns \code{x$table} with the names as its first column, \code{sample}.
 }
 \description{
-\code{print()} shows the flagged samples with their causes, then the cautions, which bear on how far
-to trust them, and then the other notes. \code{summary()} counts the verdicts by group. None of these
-needs Python.
+\code{print()} shows every finding of the flagged samples, the cautions that limit how far to trust
+them, what to do about each sample, and then the other notes. A finding that rests on a rule,
+such as a duplicate, has no p-value. \code{summary()} counts the verdicts by group, and shows what the
+columns of the sample sheet explain and whether the outliers change the comparisons of groups.
+None of these needs Python.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

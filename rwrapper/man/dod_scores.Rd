@@ -25,15 +25,16 @@ dod_scores(
 \code{"correlation"}; or \code{"precomputed"} if \code{x} holds the distances, as a \code{dist} object does.}
 
 \item{samples_in}{Whether a matrix or data.frame has its samples in \code{"rows"} or \code{"columns"}. By
-default that follows from the sample sheet, the labels or a column of genes, and is otherwise
-\code{"rows"}.}
+default this is told from the sample sheet, the labels, or gene ids in the row names. If
+nothing tells, the rows are the samples.}
 
-\item{assay}{The name or position of the assay. By default the first (\code{counts}, with
+\item{assay}{The name or position of the assay. The default is the first one (\code{counts}, with
 \code{sample_key}), an \code{ExpressionSet}'s \code{exprs}, tximport's \code{counts}, or a \code{Seurat} object's
 default assay (\code{RNA}, if that is \code{SCT} or \code{integrated}).}
 
-\item{layer}{The layer or slot of a \code{Seurat} assay: by default \code{counts}, or else \code{data}. One that
-is split, as \code{counts.1} and \code{counts.2}, is joined. For other classes, the same as \code{assay}.}
+\item{layer}{The layer or slot of a \code{Seurat} assay: by default \code{counts}, or else \code{data}. A layer
+that is split, as \code{counts.1} and \code{counts.2}, is joined, and a gene that one part lacks counts
+as zero there. For other classes, \code{layer} means the same as \code{assay}.}
 }
 \value{
 A numeric vector, named by sample (or by position).

@@ -4,37 +4,42 @@
 \alias{plot.dod_result}
 \title{Plot a result}
 \usage{
-\method{plot}{dod_result}(x, which = "scores", ..., sample = NULL)
+\method{plot}{dod_result}(x, which = "scores", ..., sample = NULL, signature = NULL)
 }
 \arguments{
 \item{x}{What \code{\link[=dod_detect]{dod_detect()}} returns.}
 
 \item{which}{One of:
 \itemize{
-\item \code{"scores"}: the decision. Each sample's score is shown by group; outliers lie on or above the
-dashed line, and suspects between the two lines. A sample that failed outright has no score,
-and is drawn at the top. In a result saved by dodr 0.1 the one line is that of the test's
-first step, so an outlier can lie below it. Names carry any cause other than distance.
+\item \code{"scores"}: each sample's score as it was measured, by group. Samples on or above the dashed
+line are outliers, and those between the two lines are suspects. A sample can also be flagged
+by a rule, as a duplicate is, and then lies wherever its score puts it. A sample with too
+little data for a score is drawn at the top. Any cause but distance follows the name.
+\item \code{"genes"}: the genes in which one sample differs most from its group.
 \item \code{"label"}: the evidence for a wrong label or a mixture. Every sample of the two levels is
 placed on the line between them, by the genes that separate them.
-\item \code{"markers"}: the first of those genes, in the same samples.
+\item \code{"markers"}: marker genes across the samples. They are those of a \code{signature}, or for a wrong
+label or a mixture the genes that best separate the two levels.
+\item \code{"sex"}: XIST against the Y genes, coloured by the sex in the sample sheet.
 \item \code{"pca"}: the first two principal components of the transformed data. An outlier need not
 stand out in them.
-\item \code{"heatmap"}: the distances of distances, in which an outlier is a dark cross. A large cohort
-is thinned.
+\item \code{"heatmap"}: the distances of distances, in which an outlier is a dark cross. Of a large
+cohort only some samples are shown.
 \item \code{"null"}: the scores that chance alone would give, beside the observed ones.
 }}
 
 \item{...}{Passed to \code{\link[=plot]{plot()}}, such as \code{main} or \code{ylim}.}
 
-\item{sample}{For \code{"label"} and \code{"markers"}, the name or position of the sample whose finding to
-show. By default the surest.}
+\item{sample}{For \code{"genes"}, \code{"label"} and \code{"markers"}, the name or position of the sample to
+show. By default it is the one with the strongest evidence.}
+
+\item{signature}{For \code{"markers"}, a name in the table's \code{signature} column, such as \code{"pancreas"}.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Base graphics, with no need of Python or the data.
+The plots use base graphics. They need none of the data, and only \code{"genes"} needs Python.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -45,6 +50,7 @@ x[c(3, 11:20), 1:50] <- x[c(3, 11:20), 1:50] + 3
 result <- dod_detect(x, groups = rep(c("control", "treated"), each = 10))
 plot(result)
 plot(result, "label", sample = "s3")
+plot(result, "genes", sample = "s7")
 plot(result, "heatmap")
 \dontshow{\}) # examplesIf}
 }

@@ -35,6 +35,39 @@ mislabelled_values <- function() {
   x
 }
 
+# Counts, genes x samples, with sex genes and a panel that only s05 expresses. s02 is male by its
+# label in example_sexes, and female by its genes.
+panel <- paste0("P", 1:8)
+signed_counts <- function() {
+  male <- replace(example_sexes, 2, "f") == "m"
+  y_genes <- c("RPS4Y1", "DDX3Y", "KDM5D", "EIF1AY", "UTY")
+  means <- rbind(
+    t(example_counts()),
+    XIST = 400 * !male,
+    matrix(200 * male, 5, 14, byrow = TRUE, dimnames = list(y_genes)),
+    matrix(0.5 + 900 * (1:14 == 5), 8, 14, byrow = TRUE, dimnames = list(panel))
+  )
+  withr::with_seed(1, replace(means, TRUE, rpois(length(means), means)))
+}
+
+detect_signed <- function(x = signed_counts(), gene_sets = list(gut = panel)) {
+  sheet <- cbind(example_sheet(), sex = example_sexes)
+  detect(x, "condition", samples = sheet, gene_sets = gene_sets)
+}
+
+# The text of a plot, from an uncompressed PDF.
+drawn <- function(...) {
+  path <- withr::local_tempfile()
+  withr::with_pdf(path, expect_silent(plot(...)), compress = FALSE, useKerning = FALSE)
+  lines <- grep(") Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  sub("^[^(]*\\((.*)\\) Tj$", "\\1", lines)
+}
+
+# The printed lines, without wrapping.
+printed <- function(x) {
+  withr::with_options(list(width = 2000), capture.output(print(x)))
+}
+
 # What dod_read() gives for Python's simulated counts with each kind of fault.
 every_fault <- function() {
   path <- withr::local_tempfile(fileext = ".h5ad")

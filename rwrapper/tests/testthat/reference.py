@@ -10,6 +10,7 @@ import pandas as pd
 
 import dodpy
 from dodpy._options import OPTIONS, Option
+from dodpy._prepare.genes import MARKERS_FILE
 
 
 def _frame(path: str, n: int) -> pd.DataFrame:
@@ -21,9 +22,27 @@ def detect(path: str, n: int, **options: object) -> dict:
     result = dodpy.detect(_frame(path, n), **options)
     return {
         "table": result.table.to_dict("list"),
+        "findings": result.findings.to_dict("list"),
         "threshold": result.threshold,
         "genes": result.explain(2).reset_index().to_dict("list"),
     }
+
+
+def sheet_tables(path: str, n: int, obs: dict) -> dict:
+    import anndata
+
+    adata = anndata.AnnData(_frame(path, n).to_numpy(), pd.DataFrame(obs).rename(index=str))
+    result = dodpy.detect(adata, groups="condition", rng=1, n_rotations=99)
+    return {
+        "factors": result.factors.rename_axis("factor").reset_index().to_dict("list"),
+        "impact": result.impact().to_dict("list"),
+    }
+
+
+def usual_symbols() -> list:
+    markers = pd.read_csv(MARKERS_FILE, sep="\t", comment="#")
+    usual = markers[markers.iloc[:, 0].isin(["housekeeping", "native"])]
+    return usual.iloc[:, 2].str.upper().unique().tolist()
 
 
 def scores(path: str, n: int, **options: object) -> list:

@@ -104,5 +104,5 @@ test_that("a reference that cannot serve says why", {
   }
   expect_input_error(detect(samples = example_sheet(), reference = "old"), "no column old")
   expect_input_error(detect(reference = 1:5), "TRUE or FALSE for each of the 14")
-  expect_input_error(detect(reference = list(1)), "With reference in the place of x")
+  expect_input_error(detect(reference = list(1)), "The reference, here called x")
 })

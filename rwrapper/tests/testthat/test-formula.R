@@ -44,7 +44,7 @@ test_that("a DESeqDataSet's own design is used unless another is given", {
   expect_identical(detect(dds, covariates = "batch")$params$groups, character())
   for (ungrouped in list(detect(dds, design = ~1), detect(deseq(~1)))) {
     expect_identical(ungrouped$table, detect(t(counts))$table)
-    expect_false(any(grepl("design", ungrouped$notes)))
+    expect_false(any(grepl("design of x", ungrouped$notes)))
   }
   expect_s4_class(dod_annotate(dds, result), "DESeqDataSet")
 })

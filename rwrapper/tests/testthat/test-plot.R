@@ -1,13 +1,5 @@
 skip_without_dodpy()
 
-# The text of a plot, from an uncompressed PDF.
-drawn <- function(...) {
-  path <- withr::local_tempfile()
-  withr::with_pdf(path, expect_silent(plot(...)), compress = FALSE, useKerning = FALSE)
-  lines <- grep(") Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
-  sub("^[^(]*\\((.*)\\) Tj$", "\\1", lines)
-}
-
 test_that("every plot names the outlier, with or without groups and untested samples", {
   for (groups in list(NULL, conditions, replace(conditions, 5, NA))) {
     result <- detect(groups = groups)
@@ -37,16 +29,21 @@ test_that("labels that would overlap are stacked", {
   expect_identical(stack_labels(c(0, 1, 0, 9), c(0, 0, 0, 0), rep(1, 4), 2), c(0, 2, 4, 0))
 })
 
-test_that("the marks agree with both lines, also for a sample that failed outright", {
+test_that("scores are drawn as measured, and a sample without one at the top", {
   data <- every_fault()
   for (scatter in list("auto", 0)) {
     result <- detect(data, "condition", scatter = scatter)
+    table <- result$table
     axis <- score_axis(result)
+    # A duplicate is flagged by a rule, so the table moves its score up and the plot must not.
+    moved <- table$cause == "duplicate"
+    expect_true(all(axis$samples[moved] < axis$place(table$score[moved])))
+    by_test <- table$cause %in% c("", "distance")
     band <- findInterval(axis$samples, rev(axis$place(axis$lines)))
-    expect_identical(verdicts[band + 1], as.character(result$table$verdict))
-    expect_setequal(band, 0:2)
+    expect_identical(verdicts[band + 1][by_test], as.character(table$verdict[by_test]))
     expect_true(all(axis$samples < axis$limits[2]))
   }
+  expect_match(drawn(result), "flagged on other grounds", all = FALSE)
   shown <- c("outlier line", "suspect line", "failed", "control_11 \\(missing\\)", "treated_07")
   expect_true(all(shown %in% drawn(result)))
   expect_false("10" %in% drawn(result, ylim = c(0, 4)))
@@ -76,6 +73,27 @@ test_that("a separate reference is drawn beside the samples", {
   }
   expect_true("Open circles: the reference" %in% drawn(result, "pca"))
   expect_length(contrast_of(result, "s10")$positions, 13)
+})
+
+test_that("a sample's genes are drawn in their order, also from an old result", {
+  result <- detect(groups = conditions)
+  shown <- drawn(result, "genes")
+  expect_true("s03 \\(outlier\\)" %in% shown)
+  expect_identical(grep("^g[0-9]", shown, value = TRUE), dod_explain(result, "s03", 15)$gene)
+  expect_true("g1" %in% drawn(readRDS(test_path("result-format-1.rds")), "genes", sample = 3))
+  unlabelled <- detect(groups = replace(conditions, 5, NA))
+  expect_input_error(plot(unlabelled, "genes", sample = 5), "s05 has no genes")
+})
+
+test_that("the scores that format 2 moved are put back", {
+  params <- list(alpha = 0.05, threshold = 3, suspect_threshold = 2)
+  measured <- c(0.5, 2.5, 7, 1)
+  n_tests <- log(0.95) / log(1 - 1e-3)
+  table <- data.frame(
+    score = c(2 + 0.05 * (1 + 0.5 / 2) / 2, 2.5, 3 - 0.05 * 3 / 7, 1),
+    pvalue = 1 - (1 - 10^-measured)^n_tests, verdict = c("suspect", "suspect", "suspect", "ok")
+  )
+  expect_equal(format_2_scores(table, params), measured)
 })
 
 test_that("the line of format 1 keeps its old meaning", {

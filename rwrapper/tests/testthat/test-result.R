@@ -4,7 +4,7 @@ result <- detect(groups = conditions)
 
 test_that("print, summary and as.data.frame tell the verdicts", {
   expect_output(print(result), "1 outlier.* among 14 samples.*s03  outlier  \\w+ +p [<=] .*Notes:")
-  expect_output(print(dod_detect(x, method = "dod1", gap = 1000)), "^0 outliers[^\n]*\nCautions:")
+  expect_output(print(dod_detect(x, method = "dod1", gap = 1000)), "^0 outliers[^\n]*\n[CN]")
   expect_identical(summary(result)$counts[, "outlier"], c(control = 1L, treated = 0L))
   expect_identical(rownames(summary(result)$flagged)[1], "s03")
   expect_output(print(summary(detect())), "all +[0-9].*seed: 1")
@@ -19,9 +19,10 @@ test_that("print shows the findings, then the cautions, then the other notes", {
   notes <- result$internal$notes
   expect_identical(result$notes, notes$text)
   expect_setequal(notes$level, c("info", "caution"))
-  lines <- withr::with_options(list(width = 2000), capture.output(print(result)))
+  lines <- printed(result)
   at <- match(paste("-", notes$text), lines)
   cautions <- notes$level == "caution"
+  expect_match(lines[1], paste(", with", sum(cautions), "caution"))
   expect_lt(grep("s03  outlier", lines), match("Cautions:", lines))
   expect_true(all(at[cautions] < match("Notes:", lines)))
   expect_true(all(at[!cautions] > match("Notes:", lines)))
@@ -66,7 +67,7 @@ test_that("the driving genes equal Python's, by name or by position", {
 
 test_that("an untested sample has no driving genes", {
   genes <- dod_explain(detect(groups = replace(conditions, 5, NA)), 5)
-  expect_identical(genes, dod_explain(result, 3)[0, ])
+  expect_identical(lapply(genes, identity), lapply(dod_explain(result, 3), `[`, 0))
 })
 
 test_that("a report that cannot be written says why", {
@@ -108,6 +109,9 @@ test_that("format 1 still opens", {
 test_that("format 2 still opens", {
   old <- readRDS(test_path("result-format-2.rds"))
   expect_output(print(old), "s10  outlier  label")
+  expect_output(print(summary(old)), "s10 +outlier +label")
+  expect_output(print(dod_explain(old, "s10")), "s10  outlier  label.*What to do")
+  expect_input_error(dod_impact(old), "Run dod_detect\\(\\) again")
   expect_identical(dod_explain(old, "s03")$gene[1], "g1")
   expect_true(file.exists(dod_report(old, withr::local_tempfile(fileext = ".html"))))
   withr::local_pdf(NULL)

@@ -29,6 +29,21 @@ test_that("so do the names of the labels, and then their number", {
   expect_identical(rownames(detect(square, groups = conditions)$table), rownames(square))
 })
 
+test_that("with nothing else to go by, genes in the row names tell the side", {
+  symbols <- reticulate::import_from_path("reference", test_path())$usual_symbols()
+  ensembl <- sprintf("ENSG%011d.2", 1:300)
+  for (genes in list(ensembl, make.unique(c(symbols, rownames(counts)))[1:300])) {
+    rownames(counts) <- genes
+    for (x in list(counts, as.data.frame(counts))) {
+      result <- expect_silent(detect(x, gene_sets = NULL))
+      expect_identical(result$table, detect(t(counts), gene_sets = NULL)$table)
+      expect_match(result$notes, "columns were taken as the samples.*genes", all = FALSE)
+    }
+  }
+  expect_named(dod_scores(counts), colnames(counts))
+  expect_named(dod_scores(counts, samples_in = "rows"), rownames(counts))
+})
+
 test_that("numbered genes are not taken for samples", {
   rownames(counts) <- 1:300
   expect_identical(with_sheet(counts, cbind(sheet, number = 1:14))$table, expected$table)
@@ -49,11 +64,11 @@ test_that("a sheet is matched through what R and aligners do to names", {
 test_that("the sheet chooses the samples, but names left over on both sides are an error", {
   result <- with_sheet(cbind(pool = 7L, counts))
   expect_identical(result$table, expected$table)
-  expect_output(print(result), "Cautions:.*samples lacks: pool")
+  expect_output(print(result), "Cautions:.*lacks\\s+them:\\s+pool")
   expect_identical(with_sheet(counts, rbind(sheet, s99 = sheet[1, ]))$table, expected$table)
   ids <- function(...) data.frame(id = replace(rownames(sheet), ...), condition = conditions)
   expect_input_error(with_sheet(counts, ids(2, "s2")), "lacks s02 and has s2 instead")
-  expect_input_error(with_sheet(counts, ids(2, "s01")), "column id of samples repeats s01")
+  expect_input_error(with_sheet(counts, ids(2, "s01")), "repeats s01 in its column id")
   paired <- cbind(ids(0, ""), partner = rev(rownames(sheet)))
   expect_input_error(with_sheet(counts, paired), "several columns")
   expect_input_error(with_sheet(counts, "sheet.csv"), "dod_read")
