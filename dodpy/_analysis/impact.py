@@ -9,7 +9,7 @@ import pandas as pd
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
 from .._prepare.metrics import qc_metrics
-from .._prepare.stream import by_columns, load_rows, map_chunks
+from .._prepare.stream import by_columns, map_chunks
 from .._prepare.transforms import fit_transform
 from .._result.verdicts import BY_LABEL
 from .._utils.parallel import Workers, single_threaded_blas
@@ -41,10 +41,10 @@ def impact(
         rows = rows[usable[rows]]
         if len(set(design.groups[rows])) < 2:
             continue
-        part = replace(load_rows(matrix.take(rows)), reference=None)
+        part = replace(by_columns(matrix.take(rows)), reference=None)
         columns, contrasts, confounded = _model(design.take(rows))
         counts = _counts(
-            by_columns(part),
+            part,
             design.groups[rows],
             transform,
             columns,

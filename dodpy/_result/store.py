@@ -33,6 +33,8 @@ def pack(result: Result, *, impact: bool = False) -> dict[str, Any]:
     """The stored form, which .h5ad and zarr can hold. The `impact` may cost a pass to make."""
     diagnostics = result._diagnostics
     drivers = diagnostics.drivers()
+    # A cohort that was tested in blocks may not fit in memory at once, as that pass needs.
+    impact = not callable(diagnostics.comparisons) or (impact and not result.params["block_size"])
     arrays = {name: getattr(diagnostics, name) for name in _PICTURES + _DISTRIBUTIONS}
     arrays |= {f"driver_{name}": values for name, values in vars(drivers).items()}
     arrays["genes"] = _texts(diagnostics.genes)

@@ -85,7 +85,7 @@ def test_it_outlives_the_matrix_or_refuses(result, monkeypatch):
     for again in pickle.loads(pickle.dumps(result)), store.loads(store.dumps(result)):
         pd.testing.assert_frame_equal(again.impact(), result.impact())
     with pytest.raises(dodpy.InputError, match="stored without"):
-        store.unpack(store.pack(result)).impact()
+        store.unpack(store.pack(dodpy.detect(logged(), groups=GROUPS))).impact()
     with pytest.raises(dodpy.InputError, match="two or more groups"):
         dodpy.detect(logged()).impact()
 
