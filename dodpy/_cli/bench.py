@@ -15,6 +15,8 @@ SUITES = {
     "fit": "the default's constants, with each real study left out in turn (needs --data)",
     "faults": "swapped sex, duplicates, depth, cells and references in real data (needs --data)",
     "weights": "weight against limma's arrayWeights, and in use (needs --data, limma and edgeR)",
+    "signatures": "foreign tissue and wrong sex labels in real studies (needs --data)",
+    "decisions": "factors, their cautions and cost, and impact against limma (needs --data)",
     "real": "yeast, lymphoma and faces (needs --data)",
     "large": "cost and power from 500 to 5,000 samples",
     "reading": "a large TSV, against pandas",
@@ -23,7 +25,7 @@ SUITES = {
     "against_r": "speed against R implementations (needs R and rpy2)",
     "r_wrapper": "the time that the R package adds (needs dodr installed)",
 }
-_ON_REAL_DATA = ("studies", "fit", "faults", "weights", "real")
+_ON_REAL_DATA = ("studies", "fit", "faults", "weights", "signatures", "decisions", "real")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

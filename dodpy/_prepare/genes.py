@@ -1,20 +1,18 @@
 """Finding known genes in a matrix: the built-in markers, and the user's own gene sets."""
 
-import os
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._notes import InputError, Note, caution, info
-from .._spelling import constant, option, phrase
+from .._notes import Note, caution, info
 from .._utils.text import count, listing
+from .gene_sets import read_gene_sets
 from .matrix import Matrix
 
 MARKERS_FILE = Path(__file__).with_name("markers.tsv")
@@ -26,8 +24,7 @@ _MIN_HOUSEKEEPING = 8
 # or rat table has one of those to five housekeeping genes. Half of that is enough, less a few.
 _NATIVE_SHARE, _NATIVE_SLACK = 0.1, 4
 # What parts an id from its version, or from the other names of a compound.
-_SEPARATORS = "|.;,:_/() "
-_SPLIT = bytes.maketrans(_SEPARATORS.encode(), b"\t" * len(_SEPARATORS))
+_TO_SPACES = bytes.maketrans(b"|.;,:_/()", b" " * 9)
 _ID_COLUMN = re.compile(r"symbol|entrez|ensembl|^(gene|feature)[\W_]?(s|ids?|names?)?$", re.I)
 _LENGTH_COLUMN = re.compile(r"(gene|feature|tx|transcript|exon|eff\w*)?[\W_]?(length|len)", re.I)
 
@@ -49,7 +46,7 @@ class KnownGenes:
     technical: dict[str, list[Gene]] = field(default_factory=dict)
     sex: dict[str, list[Gene]] = field(default_factory=dict)
     housekeeping: dict[str, list[Gene]] = field(default_factory=dict)
-    own: dict[str, list[Gene]] = field(default_factory=dict)
+    user: dict[str, list[Gene]] = field(default_factory=dict)
     lengths: np.ndarray | None = None
     notes: list[Note] = field(default_factory=list)
 
@@ -64,9 +61,9 @@ def identify(matrix: Matrix, gene_sets: Any) -> KnownGenes:
         found = max(found, _built_in(names, matrix.gene_mask), key=len)
         if "housekeeping" in found:
             break
-    own, notes = _own_sets(matrix, given)
+    user, notes = _user_sets(matrix, given)
     for kind in found.keys() & {"tissue", "technical"}:
-        found[kind] = {name: genes for name, genes in found[kind].items() if name not in own}
+        found[kind] = {name: genes for name, genes in found[kind].items() if name not in user}
     if "housekeeping" not in found:
         text = (
             "Too few genes were recognised as human, mouse or rat genes (by symbol, Ensembl id or "
@@ -74,59 +71,15 @@ def identify(matrix: Matrix, gene_sets: Any) -> KnownGenes:
             f"{'' if 'sex' in found else ' or sex'}."
         )
         notes.append(info("genes_unknown", text))
-    return KnownGenes(**found, own=own, lengths=_lengths(matrix), notes=notes)
-
-
-def read_gene_sets(gene_sets: Any) -> dict[str, list[str]]:
-    """The user's sets, from a mapping or a GMT file."""
-    if isinstance(gene_sets, str) and gene_sets.lower() == "auto":
-        return {}
-    if isinstance(gene_sets, str | os.PathLike):
-        return _read_gmt(Path(gene_sets).expanduser())
-    if not isinstance(gene_sets, Mapping):
-        sets = phrase("a dict of lists of genes", r="a named list of genes")
-        raise InputError(
-            f"{option('gene_sets')} is a {type(gene_sets).__name__}. Give {sets}, the path of a "
-            f"GMT file, {constant('auto')} or {constant('none')}."
+    else:
+        tissues = [n for n, s in found.get("tissue", {}).items() if _size({n: s}) >= MIN_GENES]
+        text = (
+            "The genes were recognised as human, mouse or rat genes, and include enough markers "
+            f"to check the samples for {count(len(tissues), 'foreign tissue')}"
+            f"{' and for their sex' if 'sex' in found else ''}."
         )
-    sets_of_genes = {}
-    for name, genes in gene_sets.items():
-        genes = list(genes) if isinstance(genes, Iterable) and not isinstance(genes, str) else []
-        genes = [int(g) if isinstance(g, float) and g.is_integer() else g for g in genes]
-        named = isinstance(name, str) and name.strip()
-        if not (named and genes and all(isinstance(gene, str | Integral) for gene in genes)):
-            raise InputError(
-                f"Each set of {option('gene_sets')} needs a name and a list of gene names or ids, "
-                f"none of them missing. That does not hold for {name!r}."
-            )
-        sets_of_genes[name] = [str(gene).strip() for gene in genes]
-    return sets_of_genes
-
-
-def _read_gmt(path: Path) -> dict[str, list[str]]:
-    try:
-        data = path.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        why = error.strerror if isinstance(error, OSError) else "it is not text in UTF-8"
-        raise InputError(f"Cannot read the gene sets in {path}: {why}.") from error
-    sets: dict[str, list[str]] = {}
-    for number, line in enumerate(text.splitlines(), 1):
-        cells = [cell.strip().strip('"') for cell in line.split("\t")]
-        name, genes = cells[0], [gene for gene in cells[2:] if gene]
-        if not any(cells) or name.startswith("#"):
-            continue
-        if not name or not genes:
-            raise InputError(
-                f"Line {number} of {path} is not a gene set. Each line of a GMT file has a name, "
-                "a description and then the genes, all separated by tabs."
-            )
-        if name in sets:
-            raise InputError(f"Line {number} of {path} repeats the name {name!r}. Rename one set.")
-        sets[name] = genes
-    if not sets:
-        raise InputError(f"{path} holds no gene sets.")
-    return sets
+        notes.append(info("genes_known", text))
+    return KnownGenes(**found, user=user, lengths=_lengths(matrix), notes=notes)
 
 
 def _gene_names(matrix: Matrix) -> Iterator[list[str]]:
@@ -139,23 +92,35 @@ def _gene_names(matrix: Matrix) -> Iterator[list[str]]:
             yield (np.char.mod("%.0f", column) if column.dtype.kind == "f" else column).tolist()
 
 
-def _find(names: list[str], wanted: Container[str], mask: np.ndarray | None) -> dict[int, str]:
-    """The positions whose name, or a part of it, is wanted, each with that name in capitals."""
-    try:
-        text = "\n".join(names)
-    except TypeError:
-        text = "\n".join(names := list(map(str, names)))
-    if text.count("\n") >= len(names):
-        text = "\n".join(name.replace("\n", " ") for name in names)
-    text, found = text.upper(), {}
-    if any(separator in text for separator in _SEPARATORS):
-        codes = text.encode(errors="replace").translate(_SPLIT)
-        parts = codes.replace(b"\t", b"\n").decode().split("\n")
-        marks = np.frombuffer(codes, np.uint8)
-        owners = np.r_[0, np.cumsum(marks[(marks == 9) | (marks == 10)] == 10)]
-        # A number within a name is a version or a probe, and no Entrez id.
-        found = {int(owners[i]): p for i, p in enumerate(parts) if p in wanted and not p.isdigit()}
-    found |= {i: name for i, name in enumerate(text.split("\n")) if name in wanted}
+def _find(names: list[str], wanted: list[str], mask: np.ndarray | None) -> dict[int, str]:
+    """The positions whose name or a part of it is wanted, in any case, each with what it matched.
+
+    Arrow does this three times as fast as a loop, which would take a fifth of a whole run.
+    """
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    def capitals(texts: list[str]) -> Any:
+        try:
+            return pc.ascii_upper(pa.array(texts, pa.string()))
+        except (TypeError, ValueError):
+            return capitals([str(text).encode(errors="replace").decode() for text in texts])
+
+    def matches(texts: Any, owners: np.ndarray) -> list[tuple[int, str]]:
+        places = pc.index_in(texts, keys).fill_null(-1).to_numpy()
+        hits = zip(owners[places >= 0].tolist(), places[places >= 0].tolist(), strict=True)
+        return [(owner, wanted[place]) for owner, place in hits]
+
+    whole, keys = capitals(names), capitals(wanted)
+    valid, offsets, text = whole.buffers()
+    text = pa.py_buffer(text.to_pybytes().translate(_TO_SPACES))
+    spaced = pa.StringArray.from_buffers(len(names), offsets, text, valid)
+    compounds = pc.indices_nonzero(pc.match_substring(spaced, " "))
+    parts = pc.split_pattern(spaced.take(compounds), " ")
+    by_part = matches(parts.flatten(), compounds.take(pc.list_parent_indices(parts)).to_numpy())
+    # A number within a name is a version or a probe, and no Entrez id.
+    found = {position: key for position, key in by_part if not key.isdigit()}
+    found.update(matches(whole, np.arange(len(names))))
     return {i: name for i, name in sorted(found.items()) if mask is None or mask[i]}
 
 
@@ -174,14 +139,15 @@ def _markers() -> dict[str, tuple[str, str, str, float]]:
 
 def _built_in(names: list[str], mask: np.ndarray | None) -> dict[str, dict[str, list[Gene]]]:
     markers = _markers()
-    hits = _find(names, markers, mask)
+    hits = _find(names, list(markers), mask)
     if any(key.isdigit() for key in hits.values()) and not _are_entrez_ids(names):
         hits = {position: key for position, key in hits.items() if not key.isdigit()}
     found: dict[str, dict[str, list[Gene]]] = {}
     for position, key in hits.items():
         kind, name, symbol, level = markers[key]
-        spelled = re.search(re.escape(symbol), str(names[position]), re.IGNORECASE)
-        gene = Gene(position, spelled[0] if spelled else symbol, level)
+        # A symbol is shown as the matrix spells it.
+        at = (given := str(names[position])).upper().find(symbol.upper())
+        gene = Gene(position, symbol if at < 0 else given[at : at + len(symbol)], level)
         found.setdefault(kind, {}).setdefault(name, []).append(gene)
     housekeeping, native = _size(found.get("housekeeping", {})), _size(found.pop("native", {}))
     if _size(found.get("sex", {})) < MIN_GENES:
@@ -201,16 +167,16 @@ def _size(sets: dict[str, list[Gene]]) -> int:
     return len({gene.symbol.upper() for genes in sets.values() for gene in genes})
 
 
-def _own_sets(
+def _user_sets(
     matrix: Matrix, given: dict[str, list[str]]
 ) -> tuple[dict[str, list[Gene]], list[Note]]:
     if not given:
         return {}, []
-    wanted = {gene.upper() for genes in given.values() for gene in genes}
+    wanted = sorted({gene for genes in given.values() for gene in genes})
     places: dict[str, set[int]] = {}
     for names in _gene_names(matrix):
         for position, key in _find(names, wanted, matrix.gene_mask).items():
-            places.setdefault(key, set()).add(position)
+            places.setdefault(key.upper(), set()).add(position)
     sets = {
         name: [Gene(at, gene) for gene in genes for at in sorted(places.get(gene.upper(), ()))]
         for name, genes in given.items()

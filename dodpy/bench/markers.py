@@ -43,15 +43,17 @@ _BY_RULE = {
 # A gene that is listed by name gets its highest level in either table.
 _BY_NAME = {
     "adipose tissue": "FABP4 PLIN1 CIDEC ADIPOQ PLIN4 LEP TRARG1",
+    "heart": "MYL2 MYL3",
     "intestine": "DEFA5 DEFA6 FABP2 FABP6 PHGR1 ZG16 CLCA1 CDH17 SLC26A3 MUC13 GUCA2A LGALS4",
     "kidney": "UMOD SLC12A1 SLC34A1 AQP2 SLC12A3 SLC22A8 SLC22A6 SLC22A12 MIOX TMEM52B KAP",
     "lung": "SFTPC SFTPA1 SCGB1A1",
+    "muscle": "CKM MB",
     "pancreas": "PRSS1 PNLIP CELA3A CLPS",
     "pituitary": "GH1 POMC LHB PRL TSHB CGA",
     "placenta": "TPBPA TPBPB PRL3B1 PRL8A9 PRL2B1 CTSJ",
     "prostate": "KLK3 KLK2 KLK4 ACP3 MSMB NKX3-1",
     "salivary gland": "MUC7 ZG16B BPIFB2 PIP PRR4",
-    "stomach": "PGC LIPF PGA3 PGA4 PGA5 GKN1 ATP4A ATP4B CBLIF",
+    "stomach": "PGC LIPF PGA5 GKN1 ATP4A ATP4B CBLIF",
     "testis": "PRM1 PRM2 TNP1 SMCP ODF1 LELP1 AKAP4 LDHC CRISP2 CMTM2",
     "thymus": "RAG1 RAG2 DNTT PRSS16 PSMB11",
 }

@@ -42,7 +42,7 @@ SPELLINGS = {
 def test_every_spelling_finds_the_same_genes(species, spelling):
     table = TABLE[TABLE["ensembl"].str.startswith(PREFIXES[species])]
     found = known(SPELLINGS[spelling](table).tolist())
-    assert not found.notes
+    assert [note.code for note in found.notes] == ["genes_known"]
     for name, genes in (found.tissue | found.technical | found.sex).items():
         assert positions(genes) == np.flatnonzero(table["set"] == name).tolist()
     assert "CPA1" in {gene.symbol.upper() for gene in found.tissue["pancreas"]}
@@ -87,7 +87,7 @@ def test_a_gmt_file_is_the_same_as_a_dict(tmp_path, encoding):
     path.write_bytes(text.encode(encoding))
     from_file = known(names, path)
     assert from_file == known(names, {"leaf": ["AT1G1", "AT1G2", "rbcs", 17], "root": ["AT1G1"]})
-    assert {name: positions(s) for name, s in from_file.own.items()} == {"leaf": [0, 1, 3, 4]}
+    assert {name: positions(s) for name, s in from_file.user.items()} == {"leaf": [0, 1, 3, 4]}
     assert [note.code for note in from_file.notes if note.level == "caution"] == [
         "gene_sets_unused"
     ]
