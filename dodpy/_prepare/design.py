@@ -13,7 +13,7 @@ from .._spelling import option
 from .._utils.text import count, listing
 from .covariates import typed_covariates
 from .formula import read_formula
-from .labels import LABELS, as_columns, encode, known_columns
+from .labels import LABELS, SEX_COLUMNS, as_columns, encode, known_columns
 from .matrix import Matrix
 
 
@@ -204,9 +204,11 @@ def _on_check(name: str, column: pd.Series) -> Note:
     sizes = column.value_counts()
     if (sizes >= 2).sum() < 2:
         text = (
-            f"The label {name} could not be checked: that needs two levels with two samples each."
+            f"The levels of {name} could not be checked against each other: that needs two levels "
+            "with two samples each."
         )
-        return caution("unchecked", text)
+        # A recorded sex is also compared with the sex genes, which needs no second level.
+        return (info if name.lower() in SEX_COLUMNS else caution)("unchecked", text)
     levels = count(int((sizes > 0).sum()), "level")
     return info("checked", f"The label {name} ({levels}) was checked.")
 

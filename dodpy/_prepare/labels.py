@@ -15,6 +15,7 @@ from .matrix import Matrix
 
 # The options that give a label for each sample.
 LABELS = ("groups", "covariates", "check")
+SEX_COLUMNS = ("sex", "gender")
 # The columns of the result's table that are also written to `obs`, each after a prefix.
 OBS_COLUMNS = ("score", "pvalue", "outlier", "verdict", "cause", "weight", "signature", "sex")
 

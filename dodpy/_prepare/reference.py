@@ -11,7 +11,7 @@ from scipy import sparse
 from .._notes import InputError, Note, caution, info
 from .._spelling import option
 from .._utils.text import count, listing
-from .labels import as_columns, known_columns, stack_tables
+from .labels import SEX_COLUMNS, as_columns, known_columns, stack_tables
 from .matrix import Matrix, is_dask
 from .stream import densify, probe
 
@@ -109,7 +109,7 @@ def _obs_of_both(matrix: Matrix, other: Matrix) -> pd.DataFrame | None:
     if matrix.obs is None:
         return None
     ours, theirs = known_columns(matrix), known_columns(other)
-    sexes = [name for name in ours if name.lower() in ("sex", "gender") and name not in theirs]
+    sexes = [name for name in ours if name.lower() in SEX_COLUMNS and name not in theirs]
     return stack_tables(ours, theirs.assign(**dict.fromkeys(sexes)))
 
 
