@@ -43,9 +43,9 @@ def _identity(path: Path) -> object:
 
 def _check_writable(flag: str, given: str, path: Path) -> None:
     if given in ("", "-") or given.endswith(("/", os.sep)) or path.is_dir():
-        raise InputError(f"{flag} needs the name of a file, and {given!r} is none.")
+        raise InputError(f"{flag} needs the name of a file, but {given!r} is not one.")
     if path.suffix.lower() in _OTHER_PACKERS:
-        raise InputError(f"{flag} {given}: only gzip is written. End the name in .gz.")
+        raise InputError(f"{flag} {given}: dodpy compresses only with gzip. End the name in .gz.")
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(f"{flag} {given} is read-only. Choose another name.")
     if path.is_file() or not path.exists():

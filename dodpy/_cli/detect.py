@@ -40,12 +40,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_cell_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("single cells (.h5ad)").add_argument
+    add = parser.add_argument_group("single cells").add_argument
     add(
         "--sample-key",
         action="append",
         metavar="COLUMN",
-        help="sum the cells by this column, and test the sums; repeat it to cross several",
+        help="sum the cells by this column, and test the sums; repeat it to combine several",
     )
     add("--cell-type-key", metavar="COLUMN", help="test the samples within each cell type")
     add("--min-cells", type=int, metavar="N", help="the fewest cells of a tested sample (10)")

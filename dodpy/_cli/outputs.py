@@ -28,17 +28,21 @@ _NOT_TABLES = (".xlsx", ".xls", ".h5ad", ".parquet", ".html", ".json")
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("outputs").add_argument
     add("-o", "--output", metavar="OUT.tsv", help="the table of all samples (- for stdout)")
-    add("--report", metavar="OUT.html", help="a report to hand on, as one file")
+    add("--report", metavar="OUT.html", help="a report to share, as one file")
     add("--samples-out", metavar="SHEET", help="your sample sheet, with the verdicts added")
     add("--json", metavar="OUT.json", help="a summary for programs")
     add("--multiqc", metavar="OUT_mqc.json", help="a section for MultiQC")
     add(
         "--without-outliers",
         metavar="MATRIX",
-        help="the original values less the outliers: .tsv or .csv (also .gz), or .h5ad",
+        help="the original values without the outliers: .tsv or .csv (also .gz), or .h5ad",
     )
     add("--fail-on-outlier", action="store_true", help="exit with status 1 if there is an outlier")
-    add("--fail-on-suspect", action="store_true", help="the same, also if there is only a suspect")
+    add(
+        "--fail-on-suspect",
+        action="store_true",
+        help="exit with status 1 if there is an outlier or a suspect",
+    )
     add_verbose_argument(add)
 
 
@@ -58,7 +62,7 @@ def check_outputs(
             "dodpy_mqc.json."
         )
     if args.samples_out and (sheet := getattr(args, "samples", None)) and Path(sheet).is_fifo():
-        raise InputError("--samples-out reads the sheet twice, so give it as a file, not a pipe.")
+        raise InputError("--samples-out reads the sheet again, so give a file and not a pipe.")
     matrix = args.without_outliers
     if matrix and (suffix_of(matrix) not in _MATRIX_KINDS or matrix.lower().endswith(".h5ad.gz")):
         raise InputError(

@@ -38,7 +38,7 @@ def load_reference(
         # If the fault is in the matrix and not in its match with the sheet, it comes again here.
         reference = load(_for_reference(args, samples=None, sample_column=None))
         messages.say(info("reference_mismatch", f"In the reference: {error}"))
-    text = "The sheet does not cover the reference, which has only its own file's annotations."
+    text = "The sheet does not list the reference's samples, so only their own file describes them."
     return reference, info("reference_without_sheet", text)
 
 

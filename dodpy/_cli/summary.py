@@ -32,6 +32,8 @@ def summary_text(result: Result) -> str:
             "notes": [note.text for note in notes],
             "note_details": [asdict(note) for note in notes],
             "samples": table.rename(index=str).reset_index(names="sample").to_dict("records"),
+            "findings": result.findings.astype({"sample": str}).to_dict("records"),
+            "factors": result.factors.reset_index().to_dict("records"),
         }
     )
 

@@ -21,8 +21,8 @@ class Result:
     Attributes
     ----------
     table
-        A row per sample in input order, indexed by name. It is yours to sort or edit: nothing
-        else reads it.
+        A row per sample in input order, indexed by name. You may sort or edit it: plots and
+        reports use their own copy.
 
         - ``verdict`` (``outlier``, ``suspect``, ``ok`` or ``untested``), and ``outlier``.
         - ``cause`` (``label``, ``mixture``, ``genes``, ``distance``, ``duplicate``, ``depth`` or
@@ -32,8 +32,10 @@ class Result:
         - ``distance_ratio``, the distance to its group over the typical one.
         - ``weight``, a precision weight with geometric mean 1, as limma's ``weights`` takes.
         - ``partner``, the other sample of a swap, a duplicate or a pair that disagrees.
-        - Where they apply: ``group``; ``resembles`` (the level that it lies in or towards) and
-          that level's ``share`` in a mixture; ``depth``, ``n_cells`` and ``missing``.
+        - ``signature``, what the departure looks like, such as ``pancreas``, if it can be named.
+        - Where they apply: ``sex``, as the genes show it; ``group``; ``resembles`` (the level that
+          it lies in or towards) and that level's ``share`` in a mixture; ``depth``, ``n_cells``
+          and ``missing``.
     params
         The settings used.
     notes

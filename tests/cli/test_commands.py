@@ -120,6 +120,10 @@ def test_summaries(shell, counts):
     shell("detect counts.tsv --json s.json --multiqc d_mqc.json")
     summary, section = strict_json("s.json"), strict_json("d_mqc.json")
     assert summary["format_version"] == 1
+    assert {"sample": "s5", "cause": "depth", "pvalue": None}.items() <= summary["findings"][
+        -1
+    ].items()
+    assert [row["factor"] for row in summary["factors"]] == ["depth"]
     assert {"<b>=é", "s5"} <= set(summary["outliers"])
     assert sum(summary["counts"].values()) == summary["n_samples"] == 12
     empty = summary["samples"][5]

@@ -36,7 +36,7 @@ def folder(shell, counts):
         ("counts.tsv --report new/", "name of a file"),
         ("counts.tsv --json counts.tsv/a.json", "Cannot write --json"),
         ("counts.tsv -o a.xlsx", "would hold text"),
-        ("counts.tsv -o a.tsv.xz", "only gzip"),
+        ("counts.tsv -o a.tsv.xz", "only with gzip"),
         ("counts.tsv --multiqc a.json", "_mqc.json"),
         ("counts.tsv --without-outliers a.rds", ".h5ad"),
     ],

@@ -56,7 +56,7 @@ def test_a_sheet_that_lacks_the_reference_is_left_off_with_a_note(shell, analyse
     pd.read_csv("sheet.tsv", sep="\t")[:6].to_csv("new.csv", index=False)
     done = shell("detect new.tsv --samples new.csv --reference trusted.tsv --json s.json")
     assert done.status == 0 and "arm" not in analysed[0]["reference"].obs
-    assert "does not cover the reference" in Path("s.json").read_text()
+    assert "reference_without_sheet" in Path("s.json").read_text()
 
 
 def test_any_other_name_is_a_column(shell, analysed):

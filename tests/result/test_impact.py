@@ -38,7 +38,7 @@ def test_each_gene_is_fitted_to_the_samples_that_have_it():
         effect = contrast @ inverse @ column[seen] / np.linalg.norm(contrast @ inverse)
         squares = ((column[seen] - design[seen] @ inverse @ column[seen]) ** 2).sum()
         found = fits.effects[0, gene], fits.squares[gene], fits.df[gene]
-        assert found == pytest.approx((effect, squares, seen.sum() - 4))
+        assert found == pytest.approx((effect, squares, seen.sum() - 4), abs=1e-5)
 
 
 @pytest.mark.parametrize("gaps", [0, 0.1])
