@@ -14,7 +14,7 @@ from .._prepare.matrix import Matrix
 from .._result.diagnostics import FACTOR_COLUMNS
 from .._result.verdicts import BY_LABEL, FLAGGED
 from .._spelling import option, phrase
-from .._utils.text import count, listing
+from .._utils.text import listing
 from .sheet import as_labels, names_a_batch, usable_columns
 from .variance import beyond, explained, mean_square, plain_split
 
@@ -43,8 +43,7 @@ def examine_sheet(
     columns = usable_columns(design.sheet) | covariates
     sheet, rng = pd.DataFrame(columns, index=table.index), np.random.default_rng(seed)
     verdicts, causes = table["verdict"].to_numpy(), table["cause"].to_numpy()
-    flagged, judged = np.isin(verdicts, FLAGGED), verdicts != "untested"
-    shared, notes = shared_levels(columns, flagged, judged, design.groups)
+    shared, notes = shared_levels(columns, verdicts, design.groups)
     depth = "sequencing depth" if "depth" in columns else "depth"
     if "depth" in table:
         columns[depth] = np.log(np.maximum(table["depth"].to_numpy(float), 1))
@@ -67,9 +66,8 @@ def examine_sheet(
 
     known = {name: values[rows[sound]] for name, values in columns.items()}
     factors, strong = _measure(*model(sound, []), design.groups[rows[sound]], known, depth, rng)
-    factors["confounded"] = confounded = factors["confounded"].to_numpy(bool) & ~factors.index.isin(
-        design.crossed.columns
-    )
+    own = factors.index.isin(design.crossed.columns)
+    factors["confounded"] = confounded = factors["confounded"].to_numpy(bool) & ~own
     batches = [name for name in factors.index[confounded] if _is_batch(name, known[name])]
     # One outlier can hide a split, but several can be one side of it.
     for some in [chosen, sound][len(sound) == len(chosen) :]:
@@ -77,7 +75,7 @@ def examine_sheet(
             break
     grouped = bool(design.labels)
     cautions = [
-        *_on_strong(strong, grouped),
+        *_on_strong(strong, known, grouped),
         *_on_confounded(batches),
         *_on_split(matrix.samples[split], grouped),
     ]
@@ -160,20 +158,23 @@ def _is_batch(name: str, values: np.ndarray) -> bool:
     return names_a_batch(name) or all(names_a_batch(str(value)) for value in set(values))
 
 
-def _on_strong(shares: dict[str, float], grouped: bool) -> list[Note]:
+def _on_strong(
+    shares: dict[str, float], columns: Mapping[str, np.ndarray], grouped: bool
+) -> list[Note]:
     if not shares:
         return []
     (name, share), *others = shares.items()
     within = " within groups" * grouped
     how = f"as a covariate ({option('covariates', name)})"
-    how = how if grouped else f"as the groups ({option('groups', name)}) or {how}"
+    if not grouped and columns[name].dtype == object:
+        how = f"as the groups ({option('groups', name)}) or {how}"
     text = (
         f"The column {name} explains {share:.0%} of the variance{within}, but the design lacks "
         f"it. Give it {how} for a sharper test, and allow for it in your own analysis too."
     )
     if others:
         also = listing(f"{name} ({share:.0%})" for name, share in others)
-        text += f" Also strong, perhaps for the same reason: {also}."
+        text += f" These columns are strong too, perhaps for the same reason: {also}."
     return [caution("strong_factor", text)]
 
 
@@ -199,9 +200,10 @@ def _on_split(split: pd.Index, grouped: bool) -> list[Note]:
 
 
 def shared_levels(
-    columns: Mapping[str, np.ndarray], flagged: np.ndarray, judged: np.ndarray, groups: np.ndarray
+    columns: Mapping[str, np.ndarray], verdicts: np.ndarray, groups: np.ndarray
 ) -> tuple[np.ndarray, list[Note]]:
     """The flagged samples that share a level, such as a donor, beyond chance, and a note on it."""
+    flagged, judged = np.isin(verdicts, FLAGGED), verdicts != "untested"
     shared, said = np.zeros(len(flagged), dtype=bool), []
     n, total = judged.sum(), flagged.sum()
     for name, values in columns.items() if 1 < total < n else ():
@@ -213,11 +215,12 @@ def shared_levels(
             members = judged & (values == level)
             size, hits = members.sum(), (members & flagged).sum()
             by_chance = len(levels) * _hypergeometric_tail(hits, size, total, n)
-            if hits > 1 and (hits == size == total or by_chance <= _ALPHA):
+            whole = hits == size == total or (verdicts[members] == "outlier").all()
+            if hits > 1 and (whole or by_chance <= _ALPHA):
                 shared |= members & flagged
-                said.append(f"{hits} have {name} {level}, which has {count(size, 'sample')} in all")
+                said.append(f"{hits} of the {size} samples with {name} {level} are flagged")
     text = (
-        f"Of the {total} flagged samples, {'; '.join(said[:3])}. Look for one cause that they "
+        f"Some flagged samples belong together: {listing(said, 3)}. Look for one cause that they "
         "share before you judge them one by one."
     )
     return shared, [info("shared_level", text)] * bool(said)

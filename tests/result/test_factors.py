@@ -113,10 +113,15 @@ def test_groups_that_were_not_given_are_a_split():
 
 def test_flagged_samples_that_share_a_level():
     donors = {"donor": np.array([f"d{i % 12}" for i in range(N)], dtype=object)}
-    for rows, said in ([3, 15], True), ([3, 16], False), ([3, 15, 4, 5, 6, 7], False):
-        flagged = np.isin(np.arange(N), rows)
-        found = shared_levels(donors, flagged, np.ones(N, dtype=bool), GROUP)[1]
-        assert ["2 have donor d3" in note.text for note in found] == [True] * said
+
+    def said(outliers, suspects):
+        verdicts = np.full(N, "ok", dtype=object)
+        verdicts[outliers], verdicts[suspects] = "outlier", "suspect"
+        return " ".join(note.text for note in shared_levels(donors, verdicts, GROUP)[1])
+
+    assert "2 of the 2 samples with donor d3" in said([3], [15])
+    assert "donor d3" in said([3, 15], [4, 5, 6, 7])
+    assert not said([3, 16], []) and not said([3], [15, 4, 5, 6, 7])
 
 
 def test_ids_and_free_text_are_passed_over():
