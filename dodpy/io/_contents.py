@@ -114,7 +114,8 @@ def check_sample_names(names: pd.Index, source: str, samples_in: str) -> None:
     if (names == "").any():
         raise InputError(
             f"{source}: sample {int((names == '').argmax()) + 1} of {len(names):,} has no name. "
-            f"Name it, or delete that {samples_in[:-1]}."
+            f"Every {samples_in[:-1]} of values needs one. If the samples are not in {samples_in}, "
+            f"pass {option('samples_in')}."
         )
     if names.has_duplicates:
         other = "rows" if samples_in == "columns" else "columns"

@@ -50,7 +50,9 @@ def read_file(
             contents = _from_grid(grid, options, known, notes)
     counts.drop_summary(contents, notes)
     if not contents.values.size:
-        raise InputError(f"{path} has no genes left once those that are not real are dropped.")
+        raise InputError(
+            f"{path} has no genes: it holds only summary rows, decoys or contaminants."
+        )
     return contents
 
 
@@ -86,7 +88,7 @@ def _from_table(
 
 def _of_one_quantity(contents: Contents, options: Options, notes: list[Note]) -> Contents:
     if options.quantity is not None:
-        text = f"{option('quantity')} had no effect: {contents.format} holds only one."
+        text = f"{option('quantity')} had no effect: this format has only one kind of value."
         notes.append(info("unused_option", text))
     return _laid(contents, options, notes)
 

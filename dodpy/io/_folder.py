@@ -70,9 +70,7 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[Note]) -> li
     others = [path.relative_to(folder) for path in files if path not in used]
     if others:
         notes.append(
-            info(
-                "other_files", f"Passed over {count(len(others), 'other file')}: {listing(others)}."
-            )
+            info("other_files", f"Skipped {count(len(others), 'other file')}: {listing(others)}.")
         )
     return [path for path in files if path in chosen]
 

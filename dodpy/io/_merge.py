@@ -120,5 +120,5 @@ def _name_samples(parts: list[Contents], paths: list[Path], notes: list[Note]) -
     names = names_from_paths([str(path.absolute()) for path in paths])
     for part, name in zip(parts, names, strict=True):
         part.samples.index, part.aliases = pd.Index([name], dtype=object), []
-    text = f"Named each sample after its file or folder: that of {paths[0].name} is {names[0]}."
+    text = f"Named each sample after its file or folder. For {paths[0].name}, that is {names[0]}."
     notes.append(info("sample_names", text))

@@ -189,10 +189,10 @@ def _refuse_foreign(start: bytes, path: Path) -> None:
     if start[257:262] == b"ustar":
         raise InputError(f"{path} is a tar archive. Unpack it and give the folder.")
     if _R_DATA.match(start):
-        raise InputError(f"{path} is a zipped or piped R data file. Give the file itself.")
+        raise InputError(f"{path} is a zipped or piped R data file. Give the plain file.")
     for magic, kind in _KINDS.items():
         if start.startswith(magic):
-            raise InputError(f"{path} is a packed or piped {kind} file. Give the file itself.")
+            raise InputError(f"{path} is a compressed or piped {kind} file. Give the plain file.")
     for magic, what in _FOREIGN.items():
         if re.match(magic, start.removeprefix(b"\xef\xbb\xbf")):
             raise InputError(f"{path} is {what}.")

@@ -50,7 +50,7 @@ def test_a_workspace_may_be_its_own_sheet(notes):
     path = FOLDER / "one-matrix.RData"
     adata = dodpy.read(path, samples=path)
     assert adata.obs["group"].tolist() == ["wt", "ko", "wt"]
-    assert "Read the object 'counts', and not sheet." in notes(adata)
+    assert "Read the object 'counts', and skipped sheet." in notes(adata)
 
 
 def test_one_of_several_objects_must_be_named():

@@ -97,3 +97,18 @@ def test_the_sheet_can_be_had_back_as_it_was_written(write, suffix):
     assert frame.columns.tolist() == ["sample", "a", "b", "b"]
     assert frame.to_numpy().tolist() == rows
     assert places.tolist() == [-1, 5, 4, 3, 2, 1, 0]
+
+
+@pytest.mark.parametrize("form", ["{}", "{}.0", "run_{}"])
+def test_many_samples_under_labels_and_before_the_means_of_numbered_classes(read_text, form):
+    names = [form.format(2400 + 7 * i) for i in range(44)]
+    rows = [
+        ["", "", "", "Class", *"12" * 22, "NA", "NA", "NA", "NA"],
+        ["", "", "", "Batch ID", *"1" * 44, "Average", "Average", "Stdev", "Stdev"],
+        ["Alignment ID", "Average Rt", "Average Mz", "Metabolite name", *names, *"1212"],
+    ]
+    for i, x in enumerate(RNG.lognormal(10, 2, (30, 1)) * RNG.lognormal(0, 0.2, (30, 44))):
+        summaries = [x[::2].mean(), x[1::2].mean(), x[::2].std(), x[1::2].std()]
+        rows.append([i, i / 7, 100 + i / 3, f"PC {i}:1", *x.round(), *summaries])
+    adata = read_text("".join("\t".join(map(str, row)) + "\n" for row in rows))
+    assert adata.obs["Class"].to_dict() == dict(zip(names, [1, 2] * 22, strict=True))

@@ -48,7 +48,7 @@ def test_a_long_table_in_any_order_and_with_gaps(read_text, notes):
     adata = read_text(as_text(frame[1:]))
     expected = frame[1:].pivot(index="sample", columns="gene", values="value")
     np.testing.assert_array_equal(adata.to_df().loc[expected.index, expected.columns], expected)
-    assert "1 value, left missing" in notes(adata)
+    assert "no row for 1 value" in notes(adata)
 
 
 def test_a_long_table_of_several_quantities(read_text):

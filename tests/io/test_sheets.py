@@ -178,7 +178,7 @@ def test_encoding_spares_the_file_that_is_utf8(read_text):
         (SHEET.replace(",0", ""), "sheet.txt, line 3, column 3"),
         (SHEET.partition("\n")[2], "needs a header"),
         ("", "sheet.txt is empty"),
-        (pd.DataFrame(), "Nothing is in"),
+        (pd.DataFrame(), "no rows in"),
         (["A", "B"], "not a list"),
     ],
 )

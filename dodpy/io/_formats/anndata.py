@@ -106,9 +106,11 @@ def _open_zarr(path: Path) -> Any:
 
 def _sizes(store: Any, path: Path) -> tuple[int, bool]:
     if "obs" not in store or "var" not in store:
-        kind = "a zarr store but no AnnData" if path.is_dir() else "an HDF5 file but no .h5ad"
+        kind = "a zarr store" if path.is_dir() else "an HDF5 file"
         reader = phrase("its own reader", r="its own reader in Python")
-        raise InputError(f"{path} is {kind}. Load it with {reader}, and save it with write_h5ad.")
+        raise InputError(
+            f"{path} is {kind} without an AnnData. Load it with {reader}, and save it as .h5ad."
+        )
     layers = store.get("layers")
     arrays = [store.get("X"), *([] if layers is None else [layers[name] for name in layers])]
     stored = [x if hasattr(x, "shape") else x.get("data") for x in arrays if x is not None]

@@ -119,7 +119,7 @@ def summary_rows(genes: list[str], unit: str, notes: list[Note]) -> tuple[np.nda
     tool = tallies[0].lastgroup if tallies else None
     if tallies:
         names = listing(match[0] for match in tallies)
-        text = f"Dropped {count(len(tallies), f'summary {unit}')} of {tool}, not genes: {names}."
+        text = f"Dropped {count(len(tallies), f'summary {unit}')} of {tool}: {names}."
         notes.append(info("dropped_rows", text))
     return np.array([match is not None for match in found], dtype=bool), tool
 

@@ -51,7 +51,7 @@ def read_geo(grid: Grid, options: Options, notes: list[Note]) -> Contents:
         notes.append(info("annotations", text))
     else:
         samples = annotation_frame(names, [])
-        text = "Left out GEO's annotations, which are of other samples than the table's."
+        text = "Left out GEO's annotations, which describe samples that are not in the table."
         notes.append(caution("annotations", text))
     return Contents(values.T, samples, annotation_frame(table.texts(0), []), "GEO series matrix")
 

@@ -26,6 +26,8 @@ def matrix_part(
         )
     if chosen := likely[0]:
         others = listing(name for name in names if name != chosen)
-        text = f"Read the {_CALLED[keyword]} {chosen!r}" + (f", and not {others}" if others else "")
+        text = f"Read the {_CALLED[keyword]} {chosen!r}" + (
+            f", and skipped {others}" if others else ""
+        )
         notes.append(info("part_of_file", f"{text}."))
     return chosen

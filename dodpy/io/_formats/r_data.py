@@ -187,7 +187,9 @@ def _contents(container: _Container, wanted: str | None, path: Path, notes: list
         )
     text = f"Took the values from the {container.kind}'s {name!r}."
     if others := [other for other in assays if other != name and not wanted]:
-        text += f" It also has {listing(others)}: pass {option('quantity', others[0])} for that."
+        text += (
+            f" It also has {listing(others)}. To use another, pass {option('quantity', others[0])}."
+        )
     notes.append(info("quantity", text))
     values, rows, columns = _matrix(assays[name], path)
     if np.isinf(values).any():

@@ -153,6 +153,6 @@ def _choice_note(family: Family, size: int, others: list[str], *, asked: bool) -
         return info("quantity", f"{text}, as asked.")
     return info(
         "quantity",
-        f"{text}, and left out {listing(map(repr, others), 8)}. To use another, pass for instance "
-        f"{option('quantity', others[0])}.",
+        f"{text}, and left out {listing(map(repr, others), 8)}. To use one of those, name it, as "
+        f"in {option('quantity', others[0])}.",
     )

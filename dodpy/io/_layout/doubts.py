@@ -69,7 +69,7 @@ def questioned(
     if doubtful:
         names = tuple(table.header[i] for i in sorted(doubtful))
         text = (
-            "These columns were read as samples, but by name and values they may be none: "
+            "These columns were read as samples, but their names and values set them apart: "
             f"{name_list(names)}. If they are not samples, leave them out of a sample sheet, or "
             f"name the samples' common prefix or suffix with {option('quantity')}."
         )

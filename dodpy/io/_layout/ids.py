@@ -50,7 +50,9 @@ def row_names(
     counting = not title and words.are_row_numbers(found.names)
     if counting or not identify(found.names) or words.named(_CHROMOSOME, title):
         if regions := _regions(table):
-            notes.append(info("row_names", f"Named the rows by their places, as in {regions[0]}."))
+            notes.append(
+                info("row_names", f"Named the rows by their coordinates, as in {regions[0]}.")
+            )
             return RowNames(regions, None, *((column, None) if counting else (counter, column)))
         others = text + [i for i in numeric[:1] if _ENDS_IN_ID.search(table.header[i])]
         if column is not None and (other := _distinct_column(table, others, column)) is not None:

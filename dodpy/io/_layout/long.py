@@ -178,10 +178,14 @@ def _pivoted(
     notes.append(
         info(
             "long_table",
-            f"Pivoted a long table: genes from {listing(repr(header[i]) for i in genes)}, samples "
-            f"from {header[sample]!r} and values from {header[value]!r}."
-            + (f" No row was there for {count(gaps, 'value')}, left missing." if gaps else "")
-            + ("" if options.long_columns else f" If not, pass {long_columns_option()}."),
+            f"Reshaped a long table, taking genes from {listing(repr(header[i]) for i in genes)}, "
+            f"samples from {header[sample]!r} and values from {header[value]!r}."
+            + (f" The table has no row for {count(gaps, 'value')}." if gaps else "")
+            + (
+                ""
+                if options.long_columns
+                else f" To use other columns, pass {long_columns_option()}."
+            ),
         )
     )
     rest = [i for i in range(len(header)) if header[i] and i not in (*genes, sample, value)]

@@ -34,7 +34,7 @@ class Orientation(NamedTuple):
         if self.reason is None:
             return info("orientation", f"Samples are in {self.samples_in}, as asked.")
         other = option("samples_in", "rows" if self.samples_in == "columns" else "columns")
-        text = f"Samples are in {self.samples_in}: {self.reason}. If not, pass {other}."
+        text = f"Samples are in {self.samples_in}: {self.reason}. If that is wrong, pass {other}."
         return caution("doubtful_orientation", text) if self.doubtful else info("orientation", text)
 
 
@@ -142,14 +142,14 @@ def _by_families(columns: Sequence[str]) -> Orientation | None:
     for family in families:
         repeated = any(x.shares_samples(family.samples.values()) for x in families if x != family)
         if family.is_measure and repeated:
-            return Orientation("columns", "each has a column of several quantities")
+            return Orientation("columns", "each sample has a column for each of several quantities")
     return None
 
 
 def _by_shape(height: int, width: int) -> Orientation:
     shape = f"{count(height, 'row')}, {count(width, 'column')}"
     if height == width:
-        reason = f"a guess, since the table is square ({shape}) and that is the custom"
+        reason = f"this is a guess, since the table is square ({shape})"
         return Orientation("columns", reason, doubtful=True)
     side = "rows" if height < width else "columns"
     return Orientation(side, f"judged by the shape alone ({shape})")

@@ -185,8 +185,8 @@ def _match_notes(names: list[str], sheet: Sheet, column: int, match: Match) -> l
     pairs = [(name, id_) for name, id_ in zip(names, match.ids, strict=True) if id_ is not None]
     if match.allowances:
         name, other = map(without_folders, next((x for x in pairs if x[0] != x[1]), pairs[0]))
-        text += f", allowing for {' and '.join(match.allowances)}: {name} is {other}"
-        text += " there, and from here on" if match.renames else " there"
+        text += f", allowing for {' and '.join(match.allowances)}. For example, {name} is {other}"
+        text += " in the sheet" + ". The samples now have the sheet's names" * match.renames
     notes = [info(SHEET_MATCH, f"{text}.")]
     if spare := _spare_ids(sheet, column, match):
         text = f"Left out {count(len(spare), 'row')} of the sheet with no sample in the matrix"
@@ -195,8 +195,8 @@ def _match_notes(names: list[str], sheet: Sheet, column: int, match: Match) -> l
         notes.append(
             caution(
                 "not_in_sheet",
-                f"Left out what the sample sheet does not list: {name_list(unlisted, 24)}. "
-                "To test one of these as a sample, give it a row there.",
+                f"Left out the samples that the sheet does not list: {name_list(unlisted, 24)}. "
+                "To test one of them, add a row for it to the sheet.",
             )
         )
     return notes

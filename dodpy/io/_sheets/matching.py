@@ -35,9 +35,9 @@ def match_decorated(names: Sequence[str], written: Sequence[str], ids: Sequence[
 
     def attempts() -> Iterator[Match]:
         for long in (names, written):
-            yield Match(contained(long, distinct), ("what the matrix adds to names",), True)
+            yield Match(contained(long, distinct), ("extra words in the matrix's names",), True)
         inner = dict(zip(contained(distinct, names), distinct, strict=True))
-        yield Match([inner.get(name) for name in names], ("what the sheet adds to names",))
+        yield Match([inner.get(name) for name in names], ("extra words in the sheet's names",))
 
     return _best(attempts(), len(names))
 

@@ -40,7 +40,9 @@ def load_sheets(source: Path | pd.DataFrame, options: Options) -> list[Sheet]:
     with system_errors(source):
         kind = kind_of(source)
         if kind == "h5ad" or source.is_dir():
-            raise InputError(f"{source} is no sample sheet. Give a CSV, TSV or .xlsx file.")
+            raise InputError(
+                f"{source} cannot be read as a sample sheet. Give a CSV, TSV or .xlsx file."
+            )
         if kind == "parquet":
             return [_from_frame(read_parquet(source), name, label)]
         if kind == "R data":
@@ -112,6 +114,6 @@ def _from_grid(grid: Grid, notes: list[Note]) -> Sheet:
 def _from_frame(frame: pd.DataFrame, name: str, label: str) -> Sheet:
     frame = index_as_columns(frame)
     if frame.empty:
-        raise InputError(f"Nothing is in {name}. Give it one row for each sample.")
+        raise InputError(f"There are no rows in {name}. Give it one row for each sample.")
     columns = [column_texts(column) for _, column in frame.items()]
     return Sheet(name, label, list(frame.columns), columns, lambda row: f"row {row + 1}", frame)

@@ -81,9 +81,11 @@ def _check_open_end(grid: Grid, notes: list[Note]) -> None:
             f"{grid.place(-1)}, column {len(grid.cells(-1))}: the file stops after a separator, so "
             "it looks truncated. Copy it again, or write NA there if the value is missing."
         )
-    notes.append(
-        info("open_end", f"No line end closes {grid.label}: if cut short, so is the last value.")
+    text = (
+        f"The last line of {grid.label} does not end with a line break. That is harmless, unless "
+        "the file was cut off in the middle of its last value."
     )
+    notes.append(info("open_end", text))
 
 
 def split_lines(lines: list[str], path: Path, label: str, numbers: bool) -> Grid:

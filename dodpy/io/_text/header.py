@@ -62,9 +62,9 @@ def _filled(cells: list[str]) -> int:
 
 
 def _stands_above(row: list[str], below: list[str], *, adjacent: bool) -> bool:
-    """Whether `below` is a better header than `row`: all words, and more of them distinct."""
+    """Whether `below` is a better header than `row`: words, and more of them distinct."""
     names = [cell for cell in below if cell]
-    if len(names) < 2 or not all(map(is_word, names)):
+    if len(names) < 2 or sum(map(is_word, names)) <= 0.9 * len(names):
         return False
     if adjacent and len(set(names)) == len(names):
         heads, heads_below = (words.named(words.HEADING, cells[0]) for cells in (row, below))
@@ -78,17 +78,19 @@ def _stands_above(row: list[str], below: list[str], *, adjacent: bool) -> bool:
 def _numbers_samples(row: list[str], below: list[str], data: list[str]) -> bool:
     """Whether `row` holds labels, and `below` is a header in which the samples are numbers.
 
-    Only its start can tell it from a row of `data`: a heading, or a word over a column of numbers.
+    Only its ends can tell it from a row of `data`: a heading, or a word over a column of numbers.
     """
     over = [(x, name) for x, name, cell in zip(row, below, data, strict=False) if not is_word(cell)]
-    labels = [label for label, name in over if name.isdecimal()]
+    labels = [label for label, name in over if is_number_like(name)]
     names = [name for _, name in over if name]
     if len(labels) <= max(2, len(names) / 2) or len(set(names)) < 0.9 * len(names):
         return False
-    title = next(filter(None, row), "")
-    if len(set(labels)) > len(labels) / 2 and not words.named(words.LABEL_ROW, title):
+    # Labels repeat, unless they are numbers such as the order of injection.
+    ordered = words.named(words.LABEL_ROW, next(filter(None, row), ""))
+    if len(set(labels)) > len(labels) / 2 and (not ordered or any(map(is_word, labels))):
         return False
-    return not below[0] or words.named(words.HEADING, below[0]) or is_word(names[0])
+    titled = words.named(words.HEADING, below[0]) or is_word(names[0]) or is_word(names[-1])
+    return titled or not below[0]
 
 
 def sheet_header(grid: Grid) -> int:
@@ -123,8 +125,8 @@ def is_data(grid: Grid, at: int, known: Collection[str]) -> bool:
     names = [name for name, value in zip(names, below, strict=False) if not is_word(value)]
     if not any(map(is_number_like, names)):
         return False
-    distinct = len(set(names)) == len(names)
-    if sum(map(is_word, names)) * (len(names) if distinct else 2) >= len(names):
+    distinct, worded = len(set(names)) == len(names), list(filter(is_word, names))
+    if len(worded) * (len(names) if distinct else 2) >= len(names) or len(set(worded)) > 1:
         return False
     # Over a single number, a word such as 'rn' or 'Acc' is more likely a gene than a heading.
     heading = words.named(words.ANY_ID if len(names) > 1 else words.GENE_ID, corner)

@@ -129,8 +129,8 @@ def _by_notation(
             f" with the decimal mark {decimal!r}. Write all numbers one way, or pass "
             f"{option('decimal', _OTHER[decimal])}."
             if other
-            else ". Correct it, write NA if it is missing, or delete a row or column that "
-            "does not hold measurements."
+            else ". If it should be one, correct it, or write NA for a missing value. If this row "
+            "or column holds no measurements, export the table without it."
         )
         place = table.place(rows[index // len(columns)], columns[index % len(columns)])
         raise InputError(f"{place}: {shown(cell)} is not a number{advice}")
