@@ -2,14 +2,16 @@
 #'
 #' The format is told from the content: delimited text (compressed or not), `.xlsx`, Parquet,
 #' `.h5ad`, zarr, `.rds`, `.RData`, featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series
-#' matrix or GCT. A table may be wide or long, and hold annotations and several quantities.
+#' matrix, GCT, or 10x's Matrix Market folders and `.h5` files (which need Scanpy in dodpy's
+#' Python). A table may be wide or long, and may hold annotations and several quantities.
 #'
 #' @param path A file, a folder of per-sample files, or several files with the same genes.
-#' @param samples A sample sheet, as a path or a data.frame. It is matched by name. If the file has
-#'   samples beyond its rows, they are left out with a caution.
+#' @param samples A sample sheet, as a data.frame or the path of a table or a GEO SOFT file. It is
+#'   matched by name. Samples that it does not list are left out, with a caution.
 #' @param ... Any other keyword of Python's `dodpy.read`, named in full. Among them:
 #'
 #'   * `quantity`: which values to read where each sample has several, such as `"FPKM"`.
+#'   * `gaps`: whether an empty cell or an absent row means `"zero"` or `"missing"`.
 #'   * `long_columns`: the columns of genes, of samples and of values in a long table.
 #'   * `r_object`: the object with the matrix in an R file of several, such as `"study$counts"`.
 #' @param samples_in Whether the file has its samples in `"rows"` or `"columns"`. By default this
@@ -25,7 +27,7 @@
 #'   * `values`: the matrix, with samples in rows. A sparse `.h5ad` gives a `dgCMatrix`.
 #'   * `samples`: a data.frame of the sheet's columns and the file's own annotations.
 #'   * `genes`: a data.frame of the file's annotations, a row for each column of `values`.
-#'   * `holds`: `"counts"` or `"intensities"` where the format tells, and otherwise `NULL`.
+#'   * `holds`: `"counts"` or `"intensities"` where the format says so, and otherwise `NULL`.
 #'   * `notes`: a sentence on each choice made.
 #'   * `format_version` and `internal`.
 #' @inherit dodr-package references
