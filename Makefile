@@ -6,6 +6,8 @@ OLDEST := $(VENV)/oldest
 NEWEST := $(VENV)/newest
 NEWEST_R := $(VENV)/newest-r
 MAMBA ?= micromamba
+# The newest Python for which all dependencies have wheels.
+NEWEST_VERSION ?= 3.14
 
 .PHONY: demo docs test test-python test-r test-oldest test-newest test-newest-r r-vignette \
 	lint system rpy2 bench clean
@@ -45,7 +47,8 @@ test-oldest: $(OLDEST)/.dev
 # micromamba, pass one: NEWEST_PYTHON=python3.13.
 test-newest:
 	$(if $(NEWEST_PYTHON),$(NEWEST_PYTHON) -m venv --clear $(NEWEST),\
-		$(MAMBA) create --yes --quiet --prefix "$(CURDIR)/$(NEWEST)" -c conda-forge python pip)
+		$(MAMBA) create --yes --quiet --prefix "$(CURDIR)/$(NEWEST)" -c conda-forge \
+			python=$(NEWEST_VERSION) pip)
 	$(NEWEST)/bin/python -m pip install --quiet --only-binary :all: -e '.[dev]'
 	$(NEWEST)/bin/python -m pytest
 
