@@ -49,6 +49,8 @@ def _detect(
     matrix = matrix_from(data)
     result, rows = run(matrix) if own_design is None else _try_design(run, matrix, own_design[0])
     diagnostics = result._diagnostics
+    # A cohort in blocks is too large to be read whole for a table that nobody has asked for.
+    impact = pd.DataFrame() if result.params["block_size"] else diagnostics.impact()
     used, firsts = np.unique(rows, return_index=True)
     return {
         "table": result._table,
@@ -69,7 +71,7 @@ def _detect(
         "sheet": diagnostics.sheet,
         "stored": dumps(result),
         "factors": result.factors.rename_axis("factor").reset_index(),
-        "impact": diagnostics.impact().rename_axis("comparison").reset_index(),
+        "impact": impact.rename_axis("comparison").reset_index(),
         **_findings_for_r(result.findings),
     }
 

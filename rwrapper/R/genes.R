@@ -74,13 +74,14 @@ plot_sex <- function(result, given) {
     xlim = padded(values[, 1]), ylim = padded(values[, 2]), xlab = titles[1], ylab = titles[2]
   )
   sheet <- result$internal$sheet
-  column <- grep("sex|gender", names(sheet), ignore.case = TRUE)[1]
-  labels <- factor(if (!is.na(column)) sheet[[column]], exclude = c(NA, ""))
+  of_sex <- grepl("sex|gender", names(sheet), ignore.case = TRUE)
+  sheet <- c(sheet[of_sex], list(group = table$group))
+  labels <- factor(sheet[[1]], exclude = c(NA, ""))
   palette <- group_palette(nlevels(labels))
   colours <- if (length(palette) > 0) palette[labels] else verdict_colours[table$verdict]
   draw_samples(values[, 1], values[, 2], table, replace(colours, is.na(colours), "grey60"))
   if (length(palette) > 0) {
-    top_legend(paste0(names(sheet)[column], ": ", levels(labels)), 15, palette, row = 2)
+    top_legend(paste0(names(sheet)[1], ": ", levels(labels)), 15, palette, row = 2)
   }
   verdict_legend(table[table$verdict != "ok", ], coloured = length(palette) == 0)
 }

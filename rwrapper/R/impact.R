@@ -26,6 +26,9 @@ dod_impact <- function(result) {
   if (result$format_version <= 2) {
     fail("An earlier dodr saved this result, without that table. Run dod_detect() again.")
   }
+  if (!is.null(result$params$block_size)) {
+    fail("A cohort that is tested in blocks has no such table. Set block_size to its full size.")
+  }
   if (nrow(result$internal$impact) == 0) {
     fail("No two groups could be compared. Give dod_detect() two or more, as groups or design.")
   }

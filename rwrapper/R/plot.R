@@ -14,7 +14,7 @@
 #'     placed on the line between them, by the genes that separate them.
 #'   * `"markers"`: marker genes across the samples. They are those of a `signature`, or for a wrong
 #'     label or a mixture the genes that best separate the two levels.
-#'   * `"sex"`: XIST against the Y genes, coloured by the sex in the sample sheet.
+#'   * `"sex"`: XIST against the Y genes, coloured by the sex in the sample sheet, or else by group.
 #'   * `"pca"`: the first two principal components of the transformed data. An outlier need not
 #'     stand out in them.
 #'   * `"heatmap"`: the distances of distances, in which an outlier is a dark cross. Of a large

@@ -19,12 +19,13 @@ dod_read(
 \arguments{
 \item{path}{A file, a folder of per-sample files, or several files with the same genes.}
 
-\item{samples}{A sample sheet, as a path or a data.frame. It is matched by name. If the file has
-samples beyond its rows, they are left out with a caution.}
+\item{samples}{A sample sheet, as a data.frame or the path of a table or a GEO SOFT file. It is
+matched by name. Samples that it does not list are left out, with a caution.}
 
 \item{...}{Any other keyword of Python's \code{dodpy.read}, named in full. Among them:
 \itemize{
 \item \code{quantity}: which values to read where each sample has several, such as \code{"FPKM"}.
+\item \code{gaps}: whether an empty cell or an absent row means \code{"zero"} or \code{"missing"}.
 \item \code{long_columns}: the columns of genes, of samples and of values in a long table.
 \item \code{r_object}: the object with the matrix in an R file of several, such as \code{"study$counts"}.
 }}
@@ -49,7 +50,7 @@ A \code{dod_data}, which \code{\link[=dod_detect]{dod_detect()}} takes: a plain 
 \item \code{values}: the matrix, with samples in rows. A sparse \code{.h5ad} gives a \code{dgCMatrix}.
 \item \code{samples}: a data.frame of the sheet's columns and the file's own annotations.
 \item \code{genes}: a data.frame of the file's annotations, a row for each column of \code{values}.
-\item \code{holds}: \code{"counts"} or \code{"intensities"} where the format tells, and otherwise \code{NULL}.
+\item \code{holds}: \code{"counts"} or \code{"intensities"} where the format says so, and otherwise \code{NULL}.
 \item \code{notes}: a sentence on each choice made.
 \item \code{format_version} and \code{internal}.
 }
@@ -57,7 +58,8 @@ A \code{dod_data}, which \code{\link[=dod_detect]{dod_detect()}} takes: a plain 
 \description{
 The format is told from the content: delimited text (compressed or not), \code{.xlsx}, Parquet,
 \code{.h5ad}, zarr, \code{.rds}, \code{.RData}, featureCounts, HTSeq, STAR, salmon, kallisto, RSEM, a GEO series
-matrix or GCT. A table may be wide or long, and hold annotations and several quantities.
+matrix, GCT, or 10x's Matrix Market folders and \code{.h5} files (which need Scanpy in dodpy's
+Python). A table may be wide or long, and may hold annotations and several quantities.
 }
 \examples{
 \dontshow{if (reticulate::py_module_available("dodpy")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -20,7 +20,7 @@ little data for a score is drawn at the top. Any cause but distance follows the 
 placed on the line between them, by the genes that separate them.
 \item \code{"markers"}: marker genes across the samples. They are those of a \code{signature}, or for a wrong
 label or a mixture the genes that best separate the two levels.
-\item \code{"sex"}: XIST against the Y genes, coloured by the sex in the sample sheet.
+\item \code{"sex"}: XIST against the Y genes, coloured by the sex in the sample sheet, or else by group.
 \item \code{"pca"}: the first two principal components of the transformed data. An outlier need not
 stand out in them.
 \item \code{"heatmap"}: the distances of distances, in which an outlier is a dark cross. Of a large

@@ -42,7 +42,7 @@ signed_counts <- function() {
   male <- replace(example_sexes, 2, "f") == "m"
   y_genes <- c("RPS4Y1", "DDX3Y", "KDM5D", "EIF1AY", "UTY")
   means <- rbind(
-    t(example_counts()),
+    t(example_counts()) * 2^seq(3, -5, length.out = 300),
     XIST = 400 * !male,
     matrix(200 * male, 5, 14, byrow = TRUE, dimnames = list(y_genes)),
     matrix(0.5 + 900 * (1:14 == 5), 8, 14, byrow = TRUE, dimnames = list(panel))

@@ -58,6 +58,8 @@ test_that("a batch that nobody named is found, and factors and impact equal Pyth
   expect_equal(as.list(dod_impact(result))[counts], expected$impact[counts])
   expect_output(print(dod_impact(result)), "treated vs control.*s03.*sensitivity")
   expect_input_error(dod_impact(detect()), "two or more")
+  many <- withr::with_seed(1, matrix(rnorm(48 * 60), 48))
+  expect_input_error(dod_impact(dod_detect(many, gl(2, 24), block_size = 24)), "in blocks")
 })
 
 test_that("edgeR's own columns are no factors", {
