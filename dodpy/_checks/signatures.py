@@ -63,6 +63,11 @@ class _Rise:
         order = np.argsort(-self.folds[row], kind="stable")
         return order[: max(self.needed[row], (self.folds[row] >= 1).sum())]
 
+    def picture(self, rows: np.ndarray) -> Markers:
+        order = np.argsort(-self.folds[rows].mean(axis=0), kind="stable")
+        symbols, logs = self.levels.symbols[order], self.logs[:, order]
+        return Markers(self.name, symbols, logs, "log2 expression per million", rows)
+
     def added_share(self, row: int) -> float:
         genes = self.raised(row)
         added = (self.levels.values[row] - self.usual)[genes] / self.levels.in_tissue[genes]
@@ -146,8 +151,7 @@ def _compare(cohort: Cohort, rises: list[_Rise]) -> Checked:
     found = Checked()
     for j, rise in enumerate(rises):
         if (rows := np.flatnonzero((margins[:, j] > 0) & cohort.judged)).size:
-            units = "log2 expression per million"
-            found.markers.append(Markers(rise.name, rise.levels.symbols, rise.logs, units, rows))
+            found.markers.append(rise.picture(rows))
             found.findings.extend(
                 _finding(rise, row, 2 ** excess[row, j], sure[row, j]) for row in rows.tolist()
             )

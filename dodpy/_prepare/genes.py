@@ -74,9 +74,9 @@ def identify(matrix: Matrix, gene_sets: Any) -> KnownGenes:
     else:
         tissues = [n for n, s in found.get("tissue", {}).items() if _size({n: s}) >= MIN_GENES]
         text = (
-            "The genes were recognised as human, mouse or rat genes, and include enough markers "
-            f"to check the samples for {count(len(tissues), 'foreign tissue')}"
-            f"{' and for their sex' if 'sex' in found else ''}."
+            "The genes were recognised as human, mouse or rat genes. The matrix has enough markers "
+            f"to check for {count(len(tissues), 'foreign tissue')}, and "
+            f"{'also' if 'sex' in found else 'too few'} to check the samples' sex."
         )
         notes.append(info("genes_known", text))
     return KnownGenes(**found, user=user, lengths=_lengths(matrix), notes=notes)

@@ -95,8 +95,8 @@ def complete_rows(human: pd.DataFrame) -> pd.DataFrame:
     return human[(human > 0).all(axis=1)]
 
 
-def build(folder: Path) -> pd.DataFrame:
-    """A row for each chosen gene in each species that has it."""
+def build(folder: Path) -> str:
+    """The text of the file: a row for each chosen gene in each species that has it."""
     ids = {species: read_ids(folder, species) for species in ("human", "mouse", "rat")}
     symbols = {species: table["symbol"].str.upper() for species, table in ids.items()}
     human, mouse = (read_levels(folder, s).groupby(symbols[s]).max() for s in ("human", "mouse"))
@@ -104,16 +104,19 @@ def build(folder: Path) -> pd.DataFrame:
     in_mouse = dict(zip(*(pairs[s].map(symbols[s]) for s in ("human", "mouse")), strict=True))
     genes = pd.concat(ids.values()).set_axis(pd.concat(symbols.values()))
     common = set.intersection(*map(set, symbols.values()))
-    rows = []
+    places, rows = genes.groupby(level=0).indices, []
     for kind, name, gene, level in _choose(human, mouse, common, set(in_mouse)):
         current, *older = gene.split("/")
-        found = genes[genes.index.isin([current, in_mouse.get(current)])]
+        found = genes.iloc[
+            sorted({*places.get(current, ()), *places.get(in_mouse.get(current), ())})
+        ]
         # The rat has a gene called Ddx3y on chromosome 13.
         found = found[found["chr"] == "Y"] if name == "Y genes" else found
         named = found[["symbol", "ensembl", "entrez"]].to_numpy().tolist() or [[current, "", ""]]
         named += [[symbol, "", ""] for symbol in older]
         rows += [(kind, name, *names, f"{float(f'{level:.2g}'):.0f}") for names in named]
-    return pd.DataFrame(rows, columns=["kind", "set", "symbol", "ensembl", "entrez", "level"])
+    table = pd.DataFrame(rows, columns=["kind", "set", "symbol", "ensembl", "entrez", "level"])
+    return HEADER + table.to_csv(sep="\t", index=False, lineterminator="\n")
 
 
 def _choose(
@@ -147,5 +150,4 @@ def _choose(
 
 
 if __name__ == "__main__":
-    text = build(Path(sys.argv[1])).to_csv(sep="\t", index=False, lineterminator="\n")
-    MARKERS_FILE.write_text(HEADER + text, encoding="utf-8")
+    MARKERS_FILE.write_text(build(Path(sys.argv[1])), encoding="utf-8")

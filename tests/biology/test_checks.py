@@ -245,9 +245,28 @@ def test_every_label_may_be_wrong():
     assert named(result, "sex") == values.index.tolist()
 
 
-def test_f_and_m_in_another_column_need_not_be_sexes():
-    values = as_counts(cohort())
-    assert named(dodpy.detect(values, groups=["F", "M"] * 6), "sex") == []
+@pytest.mark.parametrize(
+    "labels",
+    [
+        {"side": ["F", "M"] * 6},
+        {"fetal_sex": ["F", "F", "F", "M"] * 3},
+        {"sex_hormone": [0, 0, 0, 1] * 3},
+        {"sex": ["female", "ovariectomised", "female", "unknown"] * 3},
+    ],
+)
+def test_labels_that_may_mean_something_else_are_no_finding(labels):
+    assert named(dodpy.detect(as_counts(cohort()), check=labels), "sex") == []
+
+
+def test_the_commoner_code_decides_what_the_rarer_one_means():
+    result = dodpy.detect(as_counts(cohort()), check={"sex": [1] * 11 + [2]})
+    assert named(result, "sex") == ["s11"]
+
+
+def test_a_noisy_background_of_xist_is_no_mixture():
+    values = as_array(with_males(cohort(), MALES))
+    values.loc[MALES, "XIST"] = values["XIST"].max() - np.array([2, 3.5, 4, 3.5, 4])
+    assert dodpy.detect(values).table["sex"].tolist() == ["male"] * 5 + ["female"] * 7
 
 
 @pytest.mark.parametrize("form", FORMS)
