@@ -42,13 +42,13 @@ def sample_files(folder: Path, leave: Collection[Path], notes: list[Note]) -> li
         inside = _entries(folder)
         left = {path.resolve() for path in leave}
         top = [path for path in inside if not path.is_dir() and path.resolve() not in left]
-        files, kinds = top, {path: _kind(path) for path in top}
-        if sum(kind in _KINDS for kind in kinds.values()) < 2 and "10x" not in kinds.values():
-            below = [x for sub in inside if sub.is_dir() for x in _entries(sub) if not x.is_dir()]
-            files, kinds = top + below, kinds | {path: _kind(path) for path in below}
-        if set(_KINDS).isdisjoint(kinds.values()) and len(top) != 1:
-            files = [x for pattern in _CELL_RANGER for x in sorted(folder.glob(pattern))]
-            kinds = {path: _kind(path) for path in files}
+        kinds = {path: _kind(path) for path in top}
+        below = (x for sub in inside if sub.is_dir() for x in _entries(sub) if not x.is_dir())
+        deeper = (x for pattern in _CELL_RANGER for x in sorted(folder.glob(pattern)))
+        for more in (below, deeper):
+            if "10x" not in kinds.values() and sum(x in _KINDS for x in kinds.values()) < 2:
+                kinds |= {path: _kind(path) for path in more}
+    files = list(kinds)
     best = next((kind for kind in _KINDS if kind in kinds.values()), None)
     if best in ("pairs", "quantities") and list(kinds.values()).count(best) == 1:
         best = None  # alone, it may as well be a table of gene lengths

@@ -80,6 +80,14 @@ def test_a_folder_of_samples(mtx, tmp_path, start):
     np.testing.assert_array_equal(adata.X.toarray(), np.vstack([counts(0), counts(1)])[:, :59])
 
 
+def test_a_list_of_runs_with_their_logs(mtx, write, tmp_path):
+    for name in "ab":
+        mtx(f"{name}/outs/filtered_feature_bc_matrix/", counts(0))
+        write("cells\t30\ngenes\t60\n", f"{name}/summary")
+    adata = dodpy.read([tmp_path / "b", tmp_path / "a"])
+    assert adata.obs["sample"].tolist() == ["b"] * 30 + ["a"] * 30
+
+
 def test_scanpy_reads_the_same(mtx, tmp_path):
     scanpy = pytest.importorskip("scanpy")
     mtx("a/", counts(0))
