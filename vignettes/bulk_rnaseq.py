@@ -92,7 +92,7 @@ for name in "control_09", "treated_07":
 result.impact()[["all_samples", "without_outliers", "in_both"]]
 
 # %% [markdown]
-# The report gives advice on each cause, and most of it begins with the laboratory's records.
+# [The advice on each cause](../docs/questions.md) begins with the laboratory's records.
 # Suppose that they confirm the wrong label, the contamination and the degraded RNA. Correct the
 # label, remove the other two samples, and test again to see that the new label fits. The shallow
 # library stays, because models of counts allow for depth.

@@ -15,12 +15,12 @@ from .._result import Result
 from .._result.display import cautions, headline, notes_as_edited
 from .._result.store import as_result
 from .._utils.files import whole_file
-from .._utils.text import listing, printable
+from .._utils.text import printable
 from .cohort import cohort_plots
 from .findings import groups
 from .methods import REFERENCE, methods_paragraph, settings
 from .samples import sample_table
-from .verdict import certainty, inseparable
+from .verdict import certainty
 
 
 def write_report(result: Result, path: str | os.PathLike[str], *, title: str | None = None) -> None:
@@ -52,7 +52,6 @@ def render(result: Result, *, title: str | None = None) -> str:
         date=date.today().isoformat(),
         headline=headline(result._table, result._notes),
         tone="outlier" if result.outliers else "suspect" if result.suspects else "ok",
-        inseparable=listing(inseparable(result), 12),
         cautions=cautions(notes),
         certainty=certainty(result),
         groups=groups(result),

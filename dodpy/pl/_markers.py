@@ -9,7 +9,7 @@ from .._notes import InputError
 from .._result.diagnostics import Markers
 from .._result.store import as_result
 from .._utils.text import listing
-from ._names import short_names, shorten
+from ._names import grouping, short_names, shorten
 from ._style import (
     COLOURS,
     LITERAL,
@@ -39,7 +39,8 @@ def markers(
 ) -> "Axes":
     """Draw a signature's marker genes in all samples, and name the samples that it was found in.
 
-    For ``"sex"`` the plot is XIST against the Y genes, coloured by the sex in the sample sheet.
+    For ``"sex"`` the plot is XIST against the Y genes, coloured by the sample sheet's column
+    of sex or gender, or else by group.
 
     Parameters
     ----------
@@ -66,9 +67,8 @@ def draw_markers(ax: "Axes", result: "Result", found: Markers, rows: list[int]) 
     values, verdicts = np.asarray(found.values), result._table["verdict"].to_numpy()
     names, chosen = short_names(result._table.index), np.array(rows[:MOST_NAMED], dtype=np.intp)
     if found.signature == SEX:
-        sheet = result._diagnostics.sheet
-        given = [column for name, column in sheet.items() if str(name).lower() in (SEX, "gender")]
-        labels = given[0].fillna("").astype(str) if given else pd.Series("", result._table.index)
+        sheet = result._diagnostics.sheet.filter(regex="(?i)sex|gender")
+        labels = sheet.iloc[:, 0].fillna("") if sheet.shape[1] else grouping(result._table)
         # Filtered tables often lack one of the two. Its axis then only keeps the samples apart.
         absent = np.isnan(values).all(axis=0)
         values = np.where(absent, jitter(np.nansum(values, axis=1))[:, None], values)
@@ -76,7 +76,7 @@ def draw_markers(ax: "Axes", result: "Result", found: Markers, rows: list[int]) 
             axis.set_label_text(f"{gene} ({'not in the matrix' if lacking else found.units})")
             if lacking:
                 axis.set_ticks([])
-        mark_levels(ax, values, verdicts, labels, "labelled ")
+        mark_levels(ax, values, verdicts, labels.astype(str), "labelled ")
         ax.margins(0.1)
         name_some(ax, names[chosen], chosen, values)
         return

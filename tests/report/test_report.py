@@ -95,7 +95,7 @@ def test_a_swap_between_two_pairs_is_neither_folded_nor_lost_in_the_headline():
     result = dodpy.detect(values + 0.2 * generator.normal(size=(12, 500)), groups=[*"ababccddeeff"])
     assert not result.outliers and groups(result)[0]["open"]
     top = part(render(result), "verdict")
-    assert "Look closely at 0, 1, 2, 3" in top and "cannot tell which" in top
+    assert "not which sample has it" in top and "or else" in part(render(result), "findings")
     assert "both were called suspects" in methods_paragraph(result)
 
 
