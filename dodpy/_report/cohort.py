@@ -161,5 +161,5 @@ def _bars(
     for ax in axes:
         subset = f"Shows {len(x):,} of {len(urls):,} samples." * (len(x) < len(urls))
         finish(
-            ax, "Each sample before normalisation" * (ax is axes[0]), [subset * (ax is axes[-1])]
+            ax, "Each sample's data as given" * (ax is axes[0]), [subset * (ax is axes[-1])]
         )

@@ -48,7 +48,7 @@ def groups(result: Result) -> list[dict[str, Any]]:
             "title": _TITLES[cause] + f" ({named})" * bool(named),
             "verdict": verdict,
             "count": count(len(members), verdict),
-            "names": listing(members, 10),
+            "names": listing(members, 12),
             "open": verdict == "outlier" or not urgent.isdisjoint(members),
             "advice": advice,
             "samples": [_sample(result, row, found) for row, found in own.items()],
@@ -60,8 +60,10 @@ def groups(result: Result) -> list[dict[str, Any]]:
 
 
 def _sample(result: Result, row: int, findings: pd.DataFrame) -> dict[str, Any]:
-    name, cause = result._table.index[row], findings["cause"].iloc[0]
-    drivers = result.explain(name, n_genes=_GENES).iloc[: 0 if cause in _NOT_BY_GENES else None]
+    name, leading = result._table.index[row], findings.iloc[0]
+    # The reason for a signature names its genes already.
+    wanted = leading["cause"] not in _NOT_BY_GENES and not leading["signature"]
+    drivers = result.explain(name, n_genes=_GENES).head(_GENES * wanted)
     arrows = drivers["direction"].map({"up": "↑", "down": "↓"})
     return {
         "name": name,

@@ -95,7 +95,7 @@ def _comparison(params: dict[str, Any]) -> str:
     if trusted := params["n_reference"]:
         peers = f"a reference of {count(trusted, 'sample')}"
     if groups := params["groups"]:
-        peers += " within its group" + f" ({_and(groups)})" * (groups != ["groups"])
+        peers += f" of the same {_and(['group' if name == 'groups' else name for name in groups])}"
     covariates = params["covariates"]
     adjusted = f", after adjusting for {_and(covariates)}" if covariates else ""
     return f"Each sample was compared with {peers}{adjusted}."
@@ -115,11 +115,10 @@ def _own_test(result: Result) -> str:
     outliers = f"Samples with a nominal family-wise p ≤ {alpha:g} were considered outliers"
     if not by_checks(params):
         return f"{said}{outliers}."
-    types = ["cell type"] * (parts_of(params) == "cell types")
-    labels = [name for name in (*params["groups"], *params["check"], *types) if name != "groups"]
     checks = {
-        f"wrong labels ({_and(labels)})" if labels else "wrong labels": labels or params["groups"],
+        "wrong labels": params["groups"] or params["check"] or params.get("cell_type_key"),
         "genes at abnormally high levels": _varies(result, "high_genes"),
+        "foreign tissue": any(note.code == "genes_known" for note in result._notes),
         "sex (by XIST and Y-linked genes)": "sex" in result._table,
         "duplicates": True,
     }
@@ -136,12 +135,12 @@ def _varies(result: Result, measure: str) -> bool:
     return len(set(values[np.isfinite(values)])) > 1
 
 
-def _and(names: list[Any]) -> str:
+def _and(names: list[Any], word: str = "and") -> str:
     """Such as 'a, b and c'."""
     *first, last = map(str, dict.fromkeys(names))
     if len(first) >= _MOST_NAMED:
         return listing(names, _MOST_NAMED)
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def _suspect_level(result: Result) -> float:
@@ -179,7 +178,7 @@ def _outcome(result: Result) -> str:
     leading = result.findings.drop_duplicates("sample").set_index("sample")
     signatures = leading["signature"].where(leading["cause"].isin(("genes", "label")), "")
     because = leading["cause"].map(_BECAUSE).fillna("a high score")
-    because = because.mask(signatures != "", "marker genes of " + signatures)
+    because = because.mask(signatures != "", "raised " + signatures + " marker genes")
     because = because.mask(signatures == "sex", "unexpected expression of sex genes")
 
     def of(names: list[Any], one: str, many: str) -> str:
@@ -187,20 +186,17 @@ def _outcome(result: Result) -> str:
         causes = [
             f"{text} ({_and(list(part.index))})" for text, part in own.groupby(own, sort=False)
         ]
-        return (
-            f"{len(names):,} {one if len(names) == 1 else many} because of {' or '.join(causes)}."
+        called = (
+            f"one was called {one}" if len(names) == 1 else f"{len(names):,} were called {many}"
         )
+        return f"{called} because of {_and(causes, 'or')}."
 
     outliers, suspects = result.outliers, result.suspects
     said = f"Of {count(len(table), 'sample')}, "
-    said += (
-        of(outliers, "was called an outlier", "were called outliers")
-        if outliers
-        else "none was called an outlier."
-    )
+    said += of(outliers, "an outlier", "outliers") if outliers else "none was called an outlier."
     if suspects:
-        lead = "A further" if outliers else "However,"
-        said += f" {lead} {of(suspects, 'was called a suspect', 'were called suspects')}"
+        lead = "In addition," if outliers else "However,"
+        said += f" {lead} {of(suspects, 'a suspect', 'suspects')}"
     if untested := table.index[table["verdict"] == "untested"].tolist():
         said += f" No test was possible for {_and(untested)}."
     return said

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 SEX = "sex"
 # As many as fit in a plot of the usual height.
-_MOST_GENES = 10
+_MOST_GENES = 8
 
 
 @documented
@@ -67,28 +67,36 @@ def draw_markers(ax: "Axes", result: "Result", found: Markers, rows: list[int]) 
     values, verdicts = np.asarray(found.values), result._table["verdict"].to_numpy()
     names, chosen = short_names(result._table.index), np.array(rows[:MOST_NAMED], dtype=np.intp)
     if found.signature == SEX:
-        sheet = result._diagnostics.sheet.filter(regex="(?i)sex|gender")
-        labels = sheet.iloc[:, 0].fillna("") if sheet.shape[1] else grouping(result._table)
-        # Filtered tables often lack one of the two. Its axis then only keeps the samples apart.
-        absent = np.isnan(values).all(axis=0)
-        values = np.where(absent, jitter(np.nansum(values, axis=1))[:, None], values)
-        for axis, gene, lacking in zip((ax.xaxis, ax.yaxis), found.genes, absent, strict=True):
-            axis.set_label_text(f"{gene} ({'not in the matrix' if lacking else found.units})")
-            if lacking:
-                axis.set_ticks([])
-        mark_levels(ax, values, verdicts, labels.astype(str), "labelled ")
-        ax.margins(0.1)
-        name_some(ax, names[chosen], chosen, values)
+        name_some(ax, names[chosen], chosen, _draw_sex(ax, result, found))
         return
-    values = values[:, :_MOST_GENES]
-    places = np.arange(values.shape[1])
+    rises = np.nan_to_num(values[chosen] - np.nanmedian(values, axis=0)).sum(axis=0)
+    genes = np.argsort(-rises, kind="stable")[:_MOST_GENES]
+    values, places = values[:, genes], np.arange(len(genes))
     heights = places + 0.5 * jitter(values[:, 0])[:, None]
-    mark_all(ax, values.ravel(), heights.ravel(), np.repeat(verdicts, len(places)))
-    for row in chosen:
-        ax.plot(values[row], heights[row], color=COLOURS[verdicts[row]], linewidth=0.8)
-    ax.set_yticks(places, short_names(pd.Index(found.genes[: len(places)]), 18), **LITERAL)
-    ax.set_xlabel(f"markers of {shorten(found.signature)} ({found.units})", **LITERAL)
-    ax.set_ylim(len(places) - 0.4, -1)
-    ax.margins(x=0.15)
     points = np.column_stack([values.ravel(), heights.ravel()])
-    name_some(ax, names[chosen], chosen * len(places), points)
+    mark_all(ax, points[:, 0], points[:, 1], np.repeat(verdicts, len(genes)))
+    for row in chosen:
+        ax.plot(values[row], heights[row], color=COLOURS.get(verdicts[row]), linewidth=0.8)
+    ax.set_yticks(places, short_names(pd.Index(found.genes)[genes], 18), **LITERAL)
+    ax.set_xlabel(f"markers of {shorten(found.signature)} ({found.units})", **LITERAL)
+    ax.set_ylim(len(genes) - 0.4, -1)
+    ax.margins(x=0.15)
+    name_some(ax, names[chosen], chosen * len(genes), points)
+
+
+def _draw_sex(ax: "Axes", result: "Result", found: Markers) -> np.ndarray:
+    """Draw XIST against the Y genes on one scale, and return the samples' points."""
+    table, sheet = result._table, result._diagnostics.sheet.filter(regex="(?i)sex|gender")
+    labels = sheet.iloc[:, 0] if sheet.shape[1] else grouping(table)
+    # Filtered tables often lack one of the two. Its axis then only keeps the samples apart.
+    absent, top = np.isnan(found.values).all(axis=0), np.fmax.reduce(found.values, None, initial=1)
+    points = np.where(
+        absent, top * (0.5 + jitter(np.nansum(found.values, 1)))[:, None], found.values
+    )
+    for axis, gene, lacking in zip((ax.xaxis, ax.yaxis), found.genes, absent, strict=True):
+        axis.set_label_text(f"{gene}\n{'(not in the matrix)' if lacking else found.units}")
+        if lacking:
+            axis.set_ticks([])
+    mark_levels(ax, points, table["verdict"].to_numpy(), labels.fillna("").astype(str))
+    ax.set(xlim=(-0.1 * top, 1.15 * top), ylim=(-0.1 * top, 1.15 * top))
+    return points

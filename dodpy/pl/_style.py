@@ -105,9 +105,7 @@ def mark_all(ax: "Axes", x: np.ndarray, y: np.ndarray, verdicts: np.ndarray) -> 
         mark(ax, x[verdicts == verdict], y[verdicts == verdict], verdict)
 
 
-def mark_levels(
-    ax: "Axes", points: np.ndarray, verdicts: np.ndarray, labels: pd.Series, prefix: str = ""
-) -> int:
+def mark_levels(ax: "Axes", points: np.ndarray, verdicts: np.ndarray, labels: pd.Series) -> int:
     """Colour the samples by their `labels` if those have few levels, and return their number."""
     codes, levels = pd.factorize(labels)
     if not 1 < len(levels) <= len(GROUP_COLOURS):
@@ -115,7 +113,7 @@ def mark_levels(
         return len(levels)
     for name, colour in zip(short_names(pd.Index(levels), 20), GROUP_COLOURS, strict=False):
         # The space keeps matplotlib from hiding a label that starts with an underscore.
-        mark(ax, NOWHERE, NOWHERE, "ok", color=colour, label=f" {prefix + name if name else '?'}")
+        mark(ax, NOWHERE, NOWHERE, "ok", color=colour, label=f" {name or 'no label'}")
     mark_coloured(ax, points, verdicts, np.array(GROUP_COLOURS)[codes])
     return len(levels)
 

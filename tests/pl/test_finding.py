@@ -111,12 +111,13 @@ def with_markers(result, signature, genes, values):
 
 def test_a_signature_is_shown_by_its_markers_in_all_samples(result):
     values = np.arange(72.0).reshape(24, 3)
+    values[8] += [100, 300, 200]
     source, row = with_markers(result, "$pancreas^$", ["PRSS1", "CELA3A", "PNLIP"], values)
     for ax in drawn(source, "control_09"), pl.markers(source, "$pancreas^$", ax=Figure().gca()):
-        assert ticks(ax.get_yticklabels()) == ["PRSS1", "CELA3A", "PNLIP"]
-        assert named(ax) == {"control_09": values[row, 0]}
+        assert ticks(ax.get_yticklabels()) == ["CELA3A", "PNLIP", "PRSS1"]
+        assert named(ax) == {"control_09": values[row, 1]}
         shown = np.concatenate([dots.get_offsets()[:, 0] for dots in ax.collections])
-        assert sorted(shown) == list(range(72))
+        assert sorted(shown) == sorted(values.ravel())
         ax.figure.savefig(io.BytesIO(), format="svg")  # bad mathtext raises
     with pytest.raises(ValueError, match="no marker genes of 'liver'.*pancreas"):
         pl.markers(source, "liver")
@@ -129,8 +130,8 @@ def test_sex_is_xist_against_y_in_the_colours_of_the_sheet(result, xist):
     ax = drawn(source, "control_09")
     [name] = ax.texts
     assert name.xy[1] == values[row, 1] and np.isfinite(name.xy[0])
-    assert ax.get_xlabel() == f"XIST ({'log2 CPM' if xist == 1 else 'not in the matrix'})"
-    assert ticks(ax.get_legend().get_texts())[:2] == [" labelled f", " labelled m"]
+    assert ax.get_xlabel() == "XIST\n" + ("log2 CPM" if xist == 1 else "(not in the matrix)")
+    assert ticks(ax.get_legend().get_texts())[:2] == [" f", " m"]
 
 
 def test_an_unknown_sample_is_refused(result):

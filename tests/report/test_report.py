@@ -126,7 +126,7 @@ def test_methods_name_the_samples_and_keep_the_paper_and_dodpy_apart(result, lar
         f"dodpy {dodpy.__version__}",
         "Lee and Jeon (2025)",
         "its own test",
-        "(condition)",
+        "the same condition",
     ):
         assert fact in text
     assert "another label (control_04)" in text and "p ≤ 0.05" in text and "rotat" not in text
@@ -140,7 +140,7 @@ def test_methods_name_the_samples_and_keep_the_paper_and_dodpy_apart(result, lar
         ("exact", ["39 rotations a step, seed 0", "p ≤ 0.25", "wrong labels"], "published"),
         ("version 0.1", ["rotations a step", "a high score"], "wrong labels"),
         ("marked reference", ["a reference of 19 samples", "Of 5 samples"], "No test"),
-        ("check without groups", ["wrong labels (sex)"], "its group"),
+        ("check without groups", ["wrong labels"], "of the same"),
         ("nothing tested", ["too few had enough data"], "statistic"),
     ],
 )
