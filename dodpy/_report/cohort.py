@@ -73,7 +73,8 @@ def cohort_plots(result: Result) -> dict[str, Any]:
             for k, i in enumerate(order)
         ],
     }
-    return plots | {"columns": columns, "data": data, "boxes": len(diagnostics.quantiles)}
+    boxes = np.isfinite(diagnostics.quantiles).any()
+    return plots | {"columns": columns, "data": data, "boxes": boxes}
 
 
 def _markers(result: Result, signature: str, ax: "Axes") -> None:
@@ -160,6 +161,4 @@ def _bars(
         ax.set_xticks(x, short_names(result._table.index)[rows], **LITERAL | _UPRIGHT)
     for ax in axes:
         subset = f"Shows {len(x):,} of {len(urls):,} samples." * (len(x) < len(urls))
-        finish(
-            ax, "Each sample's data as given" * (ax is axes[0]), [subset * (ax is axes[-1])]
-        )
+        finish(ax, "Each sample's data as given" * (ax is axes[0]), [subset * (ax is axes[-1])])

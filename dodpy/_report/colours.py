@@ -50,11 +50,9 @@ def _colouring(name: str, column: pd.Series) -> Colouring:
     from matplotlib.colors import to_hex
 
     numeric = column.dtype.kind in "iuf"
-    column = (
-        column.round(0 if column.abs().median() > 1000 else 4)
-        if numeric
-        else column.mask(column == "")
-    )
+    if numeric:
+        column = column.map(lambda v: float(f"{v:.0f}" if abs(v) >= 1000 else f"{v:.4g}"))
+    column = column.mask(column == "")
     codes, levels = pd.factorize(column, sort=True)
     shown = np.arange(min(len(levels), _MOST_IN_LEGEND))
     texts = [f"{level:,.10g}" if numeric else printable(level) for level in levels]

@@ -101,11 +101,12 @@ def test_a_swap_between_two_pairs_is_neither_folded_nor_lost_in_the_headline():
 
 def test_every_column_that_varies_gives_a_colouring(result):
     names = result.table.index
-    sheet = {"verdict": ["a", "b", ""] * 8, "age": np.r_[np.nan, :23], "sex": [1.0, 2.0] * 12}
+    sheet = {"verdict": ["a", "b", ""] * 8, "age": np.r_[np.nan, :23], "dose": [1e-6, 2e-6] * 12}
     found = {c.name: c for c in colourings(changed(result, sheet=pd.DataFrame(sheet, names)))}
     assert list(found["verdict"].texts) == list(result.table["verdict"])
     assert list(found["verdict (sheet)"].texts[:3]) == ["a", "b", "none"]
     assert [text for text, _ in found["age"].legend] == ["0", "6", "11", "16", "22", "none"]
+    assert [text for text, _ in found["dose"].legend] == ["1e-06", "2e-06"]
     for column in found.values():
         assert len(set(zip(column.texts, column.colours, strict=True))) == len(set(column.colours))
         assert all(
