@@ -12,6 +12,7 @@ from ..pl._style import COLOURS, GROUP_COLOURS, REFERENCE_GREY
 # A longer legend could not be matched to its colours. Hovering tells a sample's level.
 _MOST_IN_LEGEND = 26
 _FROM_THE_TABLE = ("cell_type", "group", "verdict", "sex", "depth", "n_cells", "missing", "cause")
+_TITLES = {"sex": "sex by its genes"}
 
 
 @dataclass(frozen=True)
@@ -27,21 +28,18 @@ class Colouring:
 def colourings(result: Result) -> list[Colouring]:
     """The columns that vary: the groups, the verdict, the sheet's strongest first, and the rest."""
     table, sheet = result._table, result._diagnostics.sheet
-    own = {name: table[name] for name in _FROM_THE_TABLE if name in table}
-    if "sex" in own:
-        own["sex by its genes"] = own.pop("sex")
-    first = {name: own.pop(name) for name in _FROM_THE_TABLE[:3] if name in own}
-    if "group" in first and len(named := result.params["groups"]) == 1 and named[0] in sheet:
-        first = {named[0] if name == "group" else name: column for name, column in first.items()}
-    order = dict.fromkeys([*result._diagnostics.factors.index, *sheet.columns])
-    columns = dict(first)
-    for name in filter(sheet.__contains__, order):
-        if name not in result.params["groups"] or name not in first:
-            columns[f"{name} (sheet)" if name in first or name in own else name] = sheet[name]
+    own = {_TITLES.get(name, name): table[name] for name in _FROM_THE_TABLE if name in table}
+    groups = result.params["groups"]
+    if len(groups) == 1 and groups[0] in sheet:
+        # The sheet has the same column under the user's name for it.
+        own.pop("group", None)
+    columns = own | {f"{name} (sheet)" if name in own else name: sheet[name] for name in sheet}
+    strongest = result._diagnostics.factors.index
+    order = ["cell_type", "group" if "group" in own else "".join(groups), "verdict", *strongest]
     return [
-        _colouring(printable(name), column)
-        for name, column in (columns | own).items()
-        if column.nunique(dropna=False) > 1 or name == "verdict"
+        _colouring(printable(name), columns[name])
+        for name in dict.fromkeys([*order, *columns])
+        if name == "verdict" or (name in columns and columns[name].nunique(dropna=False) > 1)
     ]
 
 

@@ -13,7 +13,6 @@ from .._utils.text import count, listing
 from ..pl._finding import Evidence, evidence_of
 from ..pl._names import gene_labels
 from .figures import image
-from .verdict import inseparable
 
 _TITLES = {
     "label": "Resembles another label",
@@ -38,7 +37,9 @@ def groups(result: Result) -> list[dict[str, Any]]:
     findings = result.findings.assign(row=lambda f: names.get_indexer(f["sample"].astype(str)))
     ranks = np.argsort(by_concern(result._table))
     findings = findings.iloc[np.argsort(ranks[findings["row"]], kind="stable")]
-    urgent, whole = set(map(str, inseparable(result))), []
+    # These would be outliers, were it known which of a pair is at fault, so they are not folded.
+    undecided = (findings["pvalue"] <= result.params["alpha"]) & (findings["partner"] != "")
+    whole = []
     for cause, verdict, members, advice in next_steps(findings):
         rows = names.get_indexer(members[:_MOST_SAMPLES])
         own = {row: findings[findings["row"] == row] for row in rows}
@@ -49,7 +50,7 @@ def groups(result: Result) -> list[dict[str, Any]]:
             "verdict": verdict,
             "count": count(len(members), verdict),
             "names": listing(members, 12),
-            "open": verdict == "outlier" or not urgent.isdisjoint(members),
+            "open": verdict == "outlier" or findings["row"][undecided].isin(rows).any(),
             "advice": advice,
             "samples": [_sample(result, row, found) for row, found in own.items()],
             "more": len(members) - len(own),

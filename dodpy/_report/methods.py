@@ -9,7 +9,7 @@ from .._methods import STATISTICS, Method
 from .._result import Result
 from .._result.display import by_checks, judged, parts_of
 from .._utils.text import count, listing
-from .verdict import inseparable, is_exact
+from .verdict import is_exact
 
 REFERENCE = (
     "Lee S, Jeon Y (2025). DOD: Detection of outliers in high dimensional data with distance of "
@@ -112,21 +112,21 @@ def _own_test(result: Result) -> str:
     elif params["scatter"] != "auto":
         null = f"log noise levels with a standard deviation of {params['scatter']:g}"
     said = f"{_comparison(params)} Its distance was judged against {null}. "
-    outliers = f"Samples with a nominal family-wise p ≤ {alpha:g} were considered outliers"
+    level = f"a nominal family-wise p ≤ {alpha:g}"
     if not by_checks(params):
-        return f"{said}{outliers}."
+        return f"{said}Samples with {level} were considered outliers."
     checks = {
         "wrong labels": params["groups"] or params["check"] or params.get("cell_type_key"),
         "genes at abnormally high levels": _varies(result, "high_genes"),
         "foreign tissue": any(note.code == "genes_known" for note in result._notes),
         "sex (by XIST and Y-linked genes)": "sex" in result._table,
+        "low sequencing depth": "depth" in result._table,
         "duplicates": True,
     }
-    pairs = " Where the data could not tell which of two was at fault, both were called suspects."
     return (
         f"{said}Samples were also checked for {_and([name for name in checks if checks[name]])}. "
-        f"{outliers}, and those with p ≤ {_suspect_level(result):.3g} or another sign of a fault "
-        f"were considered suspects.{pairs * bool(inseparable(result))}"
+        f"Clear evidence of a fault ({level}, or the breach of a fixed limit) made a sample an "
+        "outlier, and weaker or ambiguous evidence made it a suspect."
     )
 
 
@@ -141,13 +141,6 @@ def _and(names: list[Any], word: str = "and") -> str:
     if len(first) >= _MOST_NAMED:
         return listing(names, _MOST_NAMED)
     return f"{', '.join(first)} {word} {last}" if first else last
-
-
-def _suspect_level(result: Result) -> float:
-    """From the result's own two lines, which Šidák's rule drew for one number of samples."""
-    lines = (result.params["suspect_threshold"], result.threshold)
-    low, high = (math.log1p(-(10**-line)) for line in lines)
-    return float(1 - (1 - result.params["alpha"]) ** (low / high))
 
 
 def _paper(method: Method, params: dict[str, Any]) -> str:
@@ -174,7 +167,6 @@ def _parts(result: Result) -> str:
 
 def _outcome(result: Result) -> str:
     table = judged(result._table, result._notes)
-
     leading = result.findings.drop_duplicates("sample").set_index("sample")
     signatures = leading["signature"].where(leading["cause"].isin(("genes", "label")), "")
     because = leading["cause"].map(_BECAUSE).fillna("a high score")

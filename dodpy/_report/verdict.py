@@ -73,11 +73,3 @@ def _measured(result: Result, lenient: str) -> str:
 def is_exact(result: Result) -> bool:
     """Whether dod or dog tested the distances by rotation, as dodpy 0.1 always did."""
     return not result.params.get("scatter") and not result.params.get("n_reference")
-
-
-def inseparable(result: Result) -> list[object]:
-    """The suspects that would be outliers, were it known which of a pair is at fault."""
-    found = result.findings
-    paired = (found["pvalue"] <= result.params["alpha"]) & (found["partner"] != "")
-    sure = set(found["sample"][paired & found["cause"].ne("duplicate")])
-    return [name for name in result.suspects if name in sure]

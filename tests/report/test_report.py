@@ -96,7 +96,6 @@ def test_a_swap_between_two_pairs_is_neither_folded_nor_lost_in_the_headline():
     assert not result.outliers and groups(result)[0]["open"]
     top = part(render(result), "verdict")
     assert "not which sample has it" in top and "or else" in part(render(result), "findings")
-    assert "both were called suspects" in methods_paragraph(result)
 
 
 def test_every_column_that_varies_gives_a_colouring(result):
@@ -138,7 +137,7 @@ def test_methods_name_the_samples_and_keep_the_paper_and_dodpy_apart(result, lar
 @pytest.mark.parametrize(
     ("name", "facts", "absent"),
     [
-        ("exact", ["39 rotations a step, seed 0", "p ≤ 0.25", "wrong labels"], "published"),
+        ("exact", ["39 rotations a step, seed 0", "wrong labels"], "published"),
         ("version 0.1", ["rotations a step", "a high score"], "wrong labels"),
         ("marked reference", ["a reference of 19 samples", "Of 5 samples"], "No test"),
         ("check without groups", ["wrong labels"], "of the same"),
