@@ -11,7 +11,6 @@ from .._core.residuals import column_basis
 from .._notes import Note, caution, info
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
-from .._result.diagnostics import FACTOR_COLUMNS
 from .._result.verdicts import BY_LABEL, FLAGGED
 from .._spelling import option, phrase
 from .._utils.text import listing
@@ -48,8 +47,8 @@ def examine_sheet(
     if "depth" in table:
         columns[depth] = np.log(np.maximum(table["depth"].to_numpy(float), 1))
 
-    outlier = (verdicts == "outlier") & ~shared
-    usable = (design.unlabelled() == "") & ~(outlier & np.isin(causes, BY_LABEL))
+    outlier, labelled = (verdicts == "outlier") & ~shared, design.unlabelled() == ""
+    usable = labelled & ~(outlier & np.isin(causes, BY_LABEL))
     place = max(matrix.strata, key=lambda name: usable[matrix.strata[name]].sum(), default="")
     if matrix.strata:
         usable &= np.isin(np.arange(len(usable)), matrix.strata[place])
@@ -66,9 +65,14 @@ def examine_sheet(
 
     known = {name: values[rows[sound]] for name, values in columns.items()}
     factors, strong = _measure(*model(sound, []), design.groups[rows[sound]], known, depth, rng)
-    own = factors.index.isin(design.crossed.columns)
-    factors["confounded"] = confounded = factors["confounded"].to_numpy(bool) & ~own
-    batches = [name for name in factors.index[confounded] if _is_batch(name, known[name])]
+    # Confounding is a fact of the experiment, so the outliers count here.
+    confounded = [
+        name
+        for name, values in columns.items()
+        if name not in design.crossed and _confounded(values[labelled], design.groups[labelled])
+    ]
+    factors.insert(3, "confounded", factors.index.isin(confounded))
+    batches = [name for name in confounded if _is_batch(name, known[name])]
     # One outlier can hide a split, but several can be one side of it.
     for some in [chosen, sound][len(sound) == len(chosen) :]:
         if len(split := rows[some[plain_split(*model(some, [*strong]), _STRONG_SPLIT, rng)]]):
@@ -106,7 +110,7 @@ def _measure(
         # The column `depth` is ours, and no covariate that the user could give: it gets no caution.
         family = np.array([name != depth for name in added])
         values = explained(gram, basis, list(added.values()), family, rng)
-        return dict(zip(added, values.T * [left / within, 1, 1], strict=True))
+        return dict(zip(added, values.T * [min(left / within, 1), 1, 1], strict=True))
 
     in_groups = {name: beyond(groups, term) for name, term in terms.items()}
     lacking = in_groups
@@ -119,7 +123,6 @@ def _measure(
         (
             *found.get(name, (np.nan, np.nan))[:2],
             name in fitted and bool(np.ptp(terms[name], axis=0).any()),
-            _confounded(columns[name], groups, in_groups[name].shape[1]),
             len(set(columns[name]) - {""}) if columns[name].dtype == object else 0,
         )
         for name in names
@@ -131,7 +134,8 @@ def _measure(
         and found[name][0] >= _STRONG_COLUMN
         and found[name][2] <= _ALPHA
     }
-    return pd.DataFrame(rows, pd.Index(names, name="factor"), FACTOR_COLUMNS), strong
+    titles = ["share", "pvalue", "in_design", "levels"]
+    return pd.DataFrame(rows, pd.Index(names, name="factor"), titles), strong
 
 
 def _regressors(values: np.ndarray) -> np.ndarray:
@@ -145,12 +149,23 @@ def _regressors(values: np.ndarray) -> np.ndarray:
     return np.where(known, values - values[known].sum() / max(known.sum(), 1), 0)[:, None]
 
 
-def _confounded(values: np.ndarray, groups: np.ndarray, rank_within: int) -> bool:
+def _confounded(values: np.ndarray, groups: np.ndarray) -> bool:
     """Whether some difference between the groups cannot be told from this column's effect."""
-    if values.dtype == object:
-        return "" not in values and rank_within < len(set(values)) - 1
-    centred = _regressors(values)
-    return bool(((groups.T @ centred) ** 2).sum() > _CONFOUNDED * (centred**2).sum())
+    known = values != "" if values.dtype == object else ~np.isnan(values)
+    values, groups = values[known], pd.factorize(groups[known])[0]
+    if not groups.any():
+        return False
+    sizes = np.bincount(groups)
+    if values.dtype != object:
+        centred = _regressors(values)[:, 0]
+        between = (np.bincount(groups, centred) ** 2 / sizes).sum()
+        return bool(between > _CONFOUNDED * (centred**2).sum())
+    levels = pd.factorize(values)[0]
+    counts = np.zeros((len(sizes), levels.max() + 1))
+    np.add.at(counts, (groups, levels), 1)
+    # Each set of groups that shares no level with the rest has a canonical correlation of 1.
+    correlations = np.linalg.svd(counts / np.sqrt(np.outer(sizes, counts.sum(0))), compute_uv=False)
+    return bool((correlations > 1 - 1e-9).sum() > 1)
 
 
 def _is_batch(name: str, values: np.ndarray) -> bool:
@@ -180,8 +195,8 @@ def _on_strong(
 
 def _on_confounded(batches: list[str]) -> list[Note]:
     text = (
-        f"The groups are confounded with {listing(batches)}: some groups have no batch in common. "
-        "No analysis can tell a difference between those groups from a batch effect. To separate "
+        f"The groups are confounded with {listing(batches)}: some groups share no batch with the "
+        "rest. No analysis can tell their difference from a batch effect. To separate "
         "the two, process some samples of each group together."
     )
     return [caution("confounded_batch", text)] * bool(batches)

@@ -35,6 +35,8 @@ def impact(
     left_out, usable = outlier & ~by_label, design.unlabelled() == ""
     if matrix.cells is not None:
         usable &= ~matrix.cells.too_few
+    if "missing" in table:
+        usable[: len(table)] &= table["missing"].to_numpy() < 1
     found, unfitted = {}, set()
     # The rows of a separate reference come after those of the table.
     for place, rows in (matrix.strata or {"": np.arange(len(table))}).items():

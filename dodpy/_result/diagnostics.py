@@ -10,7 +10,6 @@ import pandas as pd
 from .._notes import InputError
 
 T = TypeVar("T")
-FACTOR_COLUMNS = ("share", "pvalue", "in_design", "confounded", "levels")
 
 
 @dataclass(frozen=True)

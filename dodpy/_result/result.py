@@ -9,7 +9,7 @@ import pandas as pd
 from .._methods import METHODS, Method
 from .._notes import InputError, Note
 from .._utils.text import listing
-from .diagnostics import FACTOR_COLUMNS, Diagnostics
+from .diagnostics import Diagnostics
 from .display import as_html, as_text, notes_as_edited
 from .old_pickles import upgraded
 from .verdicts import findings_in
@@ -108,8 +108,8 @@ class Result:
         ``share`` and ``pvalue`` are NaN for a column that does not vary within groups.
         """
         found = self._diagnostics.factors
-        empty = pd.DataFrame(index=pd.Index([], name="factor"), columns=list(FACTOR_COLUMNS))
-        return found.copy() if len(found) else empty
+        titles = ["share", "pvalue", "in_design", "confounded", "levels"]
+        return found.reindex(columns=titles).rename_axis("factor").copy()
 
     def impact(self) -> pd.DataFrame:
         """Whether the outliers matter: how many genes differ between groups, with and without.

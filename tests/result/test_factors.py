@@ -95,6 +95,12 @@ def test_a_confounded_batch_gets_a_caution_and_another_name_for_the_groups_none(
     assert ("confounded_batch" in notes(result)) == cautioned
 
 
+def test_batches_that_only_an_outlier_links_are_not_confounded():
+    batch = np.where((GROUP == "a") & (np.arange(N) > 0), "x", "y")
+    result = dodpy.detect(study(np.arange(N) == 0, size=3, batch=batch), groups="group")
+    assert result.outliers == ["s0"] and not result.factors["confounded"]["batch"]
+
+
 @pytest.mark.parametrize("members", [range(0, N, 3), [0, 1, 2, 3, 4, 5, 12, 13], [0, 1, 12]])
 def test_a_split_that_no_column_explains(members):
     result = dodpy.detect(study(np.isin(np.arange(N), members), size=2), groups="group")

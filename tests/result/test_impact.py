@@ -66,6 +66,14 @@ def test_suspects_and_wrong_labels_stay_and_failed_samples_count(faults):
     assert 0 < impact["in_both"] <= min(impact["all_samples"], impact["without_outliers"])
 
 
+def test_a_sample_without_any_value_changes_nothing():
+    values = logged()
+    values[3] = np.nan
+    with_it = dodpy.detect(values, groups=GROUPS, transform="rank").impact()
+    without = dodpy.detect(np.delete(values, 3, 0), groups=np.delete(GROUPS, 3), transform="rank")
+    assert with_it["all_samples"].item() == without.impact()["all_samples"].item() > 0
+
+
 def test_a_covariate_that_takes_up_the_groups_is_left_out():
     values = logged()
     plain = dodpy.detect(values, groups=GROUPS).impact()
