@@ -20,7 +20,7 @@ _Y_GENES = 3
 # If more of the samples than this have both signals, they are pools, or that is their tissue.
 _MOST_MIXED = 1 / 3
 
-_EVIDENCE = {"female": "XIST and no Y genes", "male": "Y genes and no XIST"}
+_EVIDENCE = {"female": "XIST and hardly any Y genes", "male": "Y genes and hardly any XIST"}
 
 
 def check(cohort: Cohort) -> Checked:
@@ -57,7 +57,7 @@ def check(cohort: Cohort) -> Checked:
                     explains=("label", "mixture", "genes"),
                 )
     about = np.array([row for row in findings if cohort.judged[row]], dtype=np.intp)
-    names, units = np.array(["XIST", "Y genes"], dtype=object), "log2(1 + expression per million)"
+    names, units = np.array(["XIST", "Y genes"], dtype=object), "log2 of 1 + level per million"
     picture = Markers("sex", names, np.log2(1 + signals), units, about)
     return Checked([findings[row] for row in about], {"sex": sexes}, notes=notes, markers=[picture])
 

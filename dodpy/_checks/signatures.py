@@ -44,12 +44,7 @@ class _Rise:
     folds: np.ndarray
     """Samples x genes, in log2."""
     usual: np.ndarray
-    needed: np.ndarray
-    """How many genes must be raised in each sample."""
-
-    @property
-    def scores(self) -> np.ndarray:
-        return np.sort(self.folds, axis=1)[np.arange(len(self.folds)), -self.needed]
+    scores: np.ndarray
 
     @property
     def content(self) -> np.ndarray:
@@ -61,12 +56,12 @@ class _Rise:
     def raised(self, row: int) -> np.ndarray:
         """The genes that are at least doubled, strongest first."""
         order = np.argsort(-self.folds[row], kind="stable")
-        return order[: max(self.needed[row], (self.folds[row] >= 1).sum())]
+        return order[: (self.folds[row] >= min(1, self.scores[row])).sum()]
 
     def picture(self, rows: np.ndarray) -> Markers:
         order = np.argsort(-self.folds[rows].mean(axis=0), kind="stable")
         symbols, logs = self.levels.symbols[order], self.logs[:, order]
-        return Markers(self.name, symbols, logs, "log2 expression per million", rows)
+        return Markers(self.name, symbols, logs, "log2 of the level per million", rows)
 
     def added_share(self, row: int) -> float:
         genes = self.raised(row)
@@ -99,19 +94,27 @@ def _rise(name: str, kind: str, levels: Levels, trusted: np.ndarray) -> _Rise | 
     floor = np.maximum(own_floor, _FLOOR_READS * levels.one_read[:, None])
     logs = np.log2(levels.values + floor)
     folds = logs - np.log2(usual + floor)
+    folds[np.isnan(folds)] = 0
     if kind == "tissue":
-        counted = np.argsort(np.argsort((usual + own_floor) / levels.in_tissue)) < _MARKERS
+        telling = np.argsort((usual + own_floor) / levels.in_tissue, kind="stable")
+        folds[:, telling[_MARKERS:]] = 0
+        counted = np.full(len(folds), len(telling[:_MARKERS]))
+        # Weak markers can rise together for other reasons, so one of the best third must rise too.
+        cap = folds[:, np.array_split(telling, 3)[0]].max(axis=1)
     else:
-        # A silent marker speaks against a tissue, but many a small RNA is never counted at all.
-        counted = (np.fmax(levels.values, usual) > floor) | (kind == "user")
-    needed = np.maximum(np.ceil(_RAISED_SHARE * counted.sum(axis=-1)), least).astype(np.intp)
-    needed = np.broadcast_to(needed, len(folds))
-    folds = np.where(counted & ~np.isnan(folds), folds, 0)
-    return _Rise(name, kind, levels, logs, folds, usual, needed)
+        # Many a small RNA is never counted at all, and so says nothing.
+        counted = ((np.fmax(levels.values, usual) > floor) | (kind == "user")).sum(axis=1)
+        cap = np.inf
+    needed = np.maximum(np.ceil(_RAISED_SHARE * counted), least).astype(np.intp)
+    scores = np.minimum(np.sort(folds, axis=1)[np.arange(len(folds)), -needed], cap)
+    return _Rise(name, kind, levels, logs, folds, usual, scores)
 
 
 def _compare(cohort: Cohort, rises: list[_Rise]) -> Checked:
-    """Hold each sample's scores against the cohort's, and against those of its group and batch."""
+    """Hold each sample's scores against the cohort's, and against those of its group and batch.
+
+    The arrays are samples x sets.
+    """
     trusted = cohort.matrix.trusted
     scores = np.column_stack([rise.scores for rise in rises])
     contents = np.column_stack([rise.content for rise in rises])
@@ -130,21 +133,11 @@ def _compare(cohort: Cohort, rises: list[_Rise]) -> Checked:
             expected[members] = np.maximum(expected[members], shared)
             for j in np.flatnonzero(shared > _LEAST_RISE).tolist():
                 followed.setdefault(j, []).append(label)
-    excess = scores - expected
-    spreads = 1.4826 * np.median(np.abs(excess - np.median(excess[trusted], 0))[trusted], axis=0)
 
-    least = np.array(
-        [_LEAST_TECHNICAL_RISE if r.kind == "technical" else _LEAST_RISE for r in rises]
-    )
-    margins = np.where(own, 0, excess - least - 2 * spreads)
-    column = {rise.name: j for j, rise in enumerate(rises) if rise.kind == "tissue"}
-    if "blood" in column:
-        # Every tissue holds a trace of blood.
-        margins[contents[:, column["blood"]] < _TRACE, column["blood"]] = 0
-    if column.keys() >= {"heart", "muscle"}:
-        # The two share some of their most abundant genes, so only the stronger is named.
-        both = np.array([column["heart"], column["muscle"]])
-        margins[np.arange(len(scores)), both[excess[:, both].argmin(axis=1)]] = 0
+    excess = scores - expected
+    spreads = 1.4826 * median(np.abs(excess[trusted] - median(excess[trusted])))
+    least = np.where([r.kind == "technical" for r in rises], _LEAST_TECHNICAL_RISE, _LEAST_RISE)
+    margins = (excess - least - 2 * spreads) * _nameable(rises, excess, contents, own)
     # A narrow margin may be chance, and what both samples of a pair have may be their biology.
     sure = (margins > least) & (scores - of_pair > least)
 
@@ -159,6 +152,23 @@ def _compare(cohort: Cohort, rises: list[_Rise]) -> Checked:
             found.notes.append(_follows(rise.name, followed[j]))
     found.findings.sort(key=lambda f: (f.verdict == "ok", -np.nan_to_num(f.share), -f.effect))
     return found
+
+
+def _nameable(
+    rises: list[_Rise], excess: np.ndarray, contents: np.ndarray, own: np.ndarray
+) -> np.ndarray:
+    """Where a rise can mean a foreign tissue, as it cannot for the study's `own` tissues."""
+    nameable = np.tile(~own, (len(excess), 1))
+    column = {rise.name: j for j, rise in enumerate(rises) if rise.kind == "tissue"}
+    if "blood" in column:
+        # Every tissue holds a trace of blood.
+        nameable[:, column["blood"]] &= contents[:, column["blood"]] >= _TRACE
+    if column.keys() >= {"heart", "muscle"}:
+        # The two share abundant genes. So only the stronger is named, and neither in the other.
+        both = [column["heart"], column["muscle"]]
+        stronger = excess[:, both] == excess[:, both].max(axis=1, keepdims=True)
+        nameable[:, both] = stronger & ~own[both].any()
+    return nameable
 
 
 def _finding(rise: _Rise, row: int, fold: float, sure: bool) -> Finding:

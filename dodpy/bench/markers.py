@@ -40,12 +40,15 @@ _BY_RULE = {
     "squamous mucosa": ("Esophagus", "Vagina"),
     "thyroid": ("Thyroid",),
 }
+# The table has no blood, so the rule cannot see that white cells make these in inflammation.
+_IN_WHITE_CELLS = ["HP", "ORM1", "ORM2", "SERPINA1", "SAA2"]
 # A gene that is listed by name gets its highest level in either table.
 _BY_NAME = {
     "adipose tissue": "FABP4 PLIN1 CIDEC ADIPOQ PLIN4 LEP TRARG1",
     "heart": "MYL2 MYL3",
     "intestine": "DEFA5 DEFA6 FABP2 FABP6 PHGR1 ZG16 CLCA1 CDH17 SLC26A3 MUC13 GUCA2A LGALS4",
     "kidney": "UMOD SLC12A1 SLC34A1 AQP2 SLC12A3 SLC22A8 SLC22A6 SLC22A12 MIOX TMEM52B KAP",
+    "liver": "APOC3 FGB FGG APOH",
     "lung": "SFTPC SFTPA1 SCGB1A1",
     "muscle": "CKM MB",
     "pancreas": "PRSS1 PNLIP CELA3A CLPS",
@@ -123,7 +126,7 @@ def _choose(
     human: pd.DataFrame, mouse: pd.DataFrame, common: set[str], with_ortholog: set[str]
 ) -> Iterator[tuple[str, str, str, float]]:
     """The kind, set, symbol and level of each gene."""
-    complete = complete_rows(human)
+    complete = complete_rows(human).drop(_IN_WHITE_CELLS)
     for name, (column, *related) in _BY_RULE.items():
         own, others = complete[column], complete.drop(columns=[column, *related]).max(axis=1)
         specific = own[(own >= _SPECIFICITY * others) & (own >= _LEAST_LEVEL)]

@@ -122,6 +122,17 @@ def test_the_studys_own_tissue_is_no_finding():
     assert named(dodpy.detect(as_counts(values)), "brain") == []
 
 
+def test_slow_fibres_in_a_muscle_are_no_heart():
+    values = with_tissue(cohort() + profile("muscle"), "heart", s4=0.1)
+    assert named(dodpy.detect(as_counts(values)), "heart") == []
+
+
+def test_weak_markers_alone_are_no_tissue():
+    values = with_tissue(cohort(), "thyroid", s4=0.1)
+    values[["TG", "TPO"]] = 0
+    assert named(dodpy.detect(as_counts(values)), "thyroid") == []
+
+
 def test_a_trace_of_blood_is_no_finding():
     values = with_tissue(cohort(), "blood", s4=0.003, s5=0.05)
     assert named(dodpy.detect(as_counts(values)), "blood") == ["s5"]
