@@ -181,11 +181,11 @@ class Result:
             table.insert(0, "gene_name", diagnostics.symbols[genes])
         findings = self.findings
         own = findings[findings["sample"].astype(str) == str(sample)].to_dict("records")
+        # A finding names a gene by its symbol, if it has one.
+        symbols = table.get("gene_name", [""] * len(table))
+        keys = [f", {symbol or gene}, " for gene, symbol in zip(table.index, symbols, strict=True)]
         table["finding"] = [
-            ", ".join(f["cause"] for f in own if f", {symbol or gene}, " in f", {f['genes']}, ")
-            for gene, symbol in zip(
-                table.index, table.get("gene_name", [""] * len(table)), strict=True
-            )
+            next((f["cause"] for f in own if key in f", {f['genes']}, "), "") for key in keys
         ]
         table.attrs["findings"] = [finding["reason"] for finding in own]
         return table

@@ -1,6 +1,8 @@
+import lzma
 import pickle
 import pickletools
 from dataclasses import replace
+from pathlib import Path
 
 import anndata
 import numpy as np
@@ -54,3 +56,22 @@ def test_a_pickle_keeps_edits_and_names_and_no_class_of_ours(example):
     pd.testing.assert_frame_equal(again.explain(3), result.explain(3))
     assert (again.outliers, again.params) == (result.outliers, result.params)
     assert repr(again) == repr(result) and again.notes[-1] == "Mine."
+
+
+@pytest.mark.parametrize("kind", ["h5ad", "pickle.xz"])
+def test_format_3_opens_whole(kind):
+    """These two files stand for what users have stored. Never write them again."""
+    path = Path(__file__).with_name(f"format-3.{kind}")
+    if kind == "h5ad":
+        stored = dodpy.tl.result(anndata.read_h5ad(path))
+    else:
+        stored = pickle.loads(lzma.decompress(path.read_bytes()))
+        assert stored.notes[-1] == "Mine."
+    assert (stored.outliers, stored.suspects) == (["control_02", "control_04"], ["treated_03"])
+    assert stored.findings["cause"].tolist() == ["genes", "distance", "genes", "label", "depth"]
+    assert stored.factors["pvalue"]["depth"] == pytest.approx(0.17)
+    assert stored.impact().iloc[0, :4].tolist() == [21, 23, 21, "control_02"]
+    assert stored.explain("control_02")["finding"].iloc[0] == "genes"
+    diagnostics = stored._diagnostics
+    assert diagnostics.markers[0].signature == "mine" and set(diagnostics.sheet["batch"]) == {*"AB"}
+    assert (diagnostics.correlations.shape, diagnostics.quantiles.shape) == ((12, 12), (12, 5))
