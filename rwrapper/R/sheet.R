@@ -157,15 +157,18 @@ sheet_by_name <- function(input, match, names) {
 infer_side <- function(sides, sizes, clues) {
   labels <- Filter(Negate(is_numbering), lapply(clues$labels, names))
   share <- function(names, among) mean(!is.na(match_names(names, unlist(among))))
-  in_sheet <- function(margin) {
-    # Looking through decorations is slow, and the longer side is seldom the samples.
-    loosely <- sizes[margin] == min(sizes)
-    mean(!is.na(match_sheet(sides[[margin]], clues$sheet, loosely)$rows))
-  }
   named <- !vapply(sides, is.null, NA)
+  in_sheet <- function(loosely) {
+    vapply(1:2, function(margin) {
+      rows <- if (named[margin]) match_sheet(sides[[margin]], clues$sheet, loosely[margin])$rows
+      if (is.null(rows)) 0 else mean(!is.na(rows))
+    }, 0)
+  }
   evidence <- list(
     "the names in the sample sheet" = if (!is.null(clues$sheet)) {
-      vapply(1:2, function(margin) if (named[margin]) in_sheet(margin) else 0, 0)
+      # Matching through prefixes and suffixes is slow, and the longer side is seldom the samples.
+      exactly <- in_sheet(c(FALSE, FALSE))
+      if (exactly[2] == 1) exactly else in_sheet(sizes == min(sizes))
     },
     "the names of the labels" = vapply(sides, share, 0, labels),
     "the genes of x" = rev(vapply(sides, share, 0, clues$genes)),
