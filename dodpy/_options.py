@@ -115,9 +115,9 @@ class Options(TypedDict, total=False):
         Any,
         Option(
             None,
-            "Further labels to hold against the data, such as sex or donor, in the forms of "
+            "Further labels to check against the data, such as sex or donor, in the same forms as "
             "`covariates`. The groups are always checked.",
-            "a further label to hold against the data, such as sex or donor; may be repeated",
+            "a further label to check against the data, such as sex or donor; may be repeated",
             about="samples",
         ),
     ]
@@ -209,7 +209,7 @@ class Options(TypedDict, total=False):
         Option(
             0,
             "Seed or generator. A seed gives the same result on every run, whatever `n_jobs`.",
-            "of the rotations (default: 0)",
+            "the seed of the random rotations and blocks (default: 0)",
             int,
             flag="--seed",
             parameter="random_state",
@@ -221,7 +221,7 @@ class Options(TypedDict, total=False):
             None,
             'Threads; None uses every core. Inside ``joblib.parallel_config(backend="dask")`` the '
             "rotations go to the cluster.",
-            "threads (default: every core)",
+            "how many threads to use (default: every core)",
             int,
         ),
     ]
@@ -232,7 +232,7 @@ class Options(TypedDict, total=False):
             '``"auto"`` checks human, mouse and rat samples for foreign tissue and for their sex, '
             "and names technical faults. A dict of lists of genes, or the path of a GMT file, "
             'adds your own sets, for any organism. None or ``"none"`` turns all of this off.',
-            "a GMT file of gene sets to add to the built-in markers, or none to use no markers",
+            "a GMT file of gene sets to add to the built-in markers; 'none' turns all markers off",
         ),
     ]
 

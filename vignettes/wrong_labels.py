@@ -5,7 +5,7 @@
 # unusual. Any label that leaves a mark on some genes can be checked, and sex is the usual one.
 #
 # The data are real, and nothing is planted: 128 Affymetrix arrays of acute lymphoblastic leukaemia
-# from the Ritz Laboratory, in the Bioconductor package ALL. R is asked only where the file is.
+# from the Ritz Laboratory, in the Bioconductor package ALL. R is used only to locate the file.
 
 # %%
 import shutil
@@ -33,8 +33,10 @@ unchecked = dodpy.detect(adata, groups="lineage")
 unchecked.table["verdict"].value_counts()
 
 # %% [markdown]
-# The groups are always held against the data. `check=` adds further labels, under the same error
-# rate. It needs no gene names: the genes that tell the levels apart are found in the data.
+# dodpy always tests whether each sample fits its group label. `check=` adds further labels, under
+# the same error rate. It needs no gene names, because it finds the genes that tell the levels apart
+# in the data. That matters here, where the genes are named by probe. With symbols or Ensembl ids, a
+# column called sex is [checked without being asked](../docs/signatures.md).
 
 # %%
 result = dodpy.detect(adata, groups="lineage", check="sex")
@@ -44,14 +46,14 @@ result
 # ## Why?
 #
 # Two samples recorded as men lie among the women, and two recorded as women among the men. Their
-# `distance_ratio` is near 1, since a handful of genes in 12,625 hardly moves a sample. A PCA or a
-# dendrogram of all genes has little to go by.
+# `distance_ratio` is near 1, since a handful of genes in 12,625 hardly moves a sample. For the same
+# reason, a PCA or a dendrogram of all genes would not show them.
 
 # %%
 ax = dodpy.pl.finding(result, "04016")
 
 # %% [markdown]
-# `explain` leads with the genes behind the finding. Here are the log2 values of the first three:
+# `explain` lists first the genes behind the finding. Here are the log2 values of the first three:
 # the median of each sex, and then the four samples.
 
 # %%
@@ -64,7 +66,7 @@ values.loc[result.outliers].round(1)
 
 # %% [markdown]
 # `41214_at` and `38355_at` measure RPS4Y1 and DDX3Y, on the Y chromosome, and `38446_at` measures
-# XIST, which only women express. So these are the genes of sex, found without being named.
+# XIST, which only women express. So dodpy found the sex genes without knowing their names.
 #
 # ## What do I do?
 #

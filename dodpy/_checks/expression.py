@@ -66,28 +66,24 @@ def expression(cohort: Cohort) -> Expression:
     kinds = known.tissue, known.technical, known.sex, known.housekeeping, known.user
     positions = np.unique([g.position for sets in kinds for genes in sets.values() for g in genes])
     raw = cohort.raw(positions)
-    # These values show what kind of data it is.
     sample = (
         raw[trusted] if known.housekeeping else probe(cohort.matrix.take(np.flatnonzero(trusted)))
     )
-    raw, sample = (np.where(np.isfinite(values), values, np.nan) for values in (raw, sample))
-    notes = []
-    if cohort.transform in ("none", "rank") and not (median(sample) > _LARGEST_LOG).any():
+    typical, added, notes = median(sample), 0, []
+    if cohort.transform in ("none", "rank") and not (typical > _LARGEST_LOG).any():
         # A log whose least value is 0 is that of the value plus 1.
         added = np.fmin.reduce(sample, axis=None) == 0
-        raw, sample = (np.exp2(np.minimum(values, 1000)) - added for values in (raw, sample))
+        raw, typical = np.exp2(np.minimum(raw, 10 * _LARGEST_LOG)), np.exp2(typical)
         notes = [info("markers_log2", "For the marker genes, the values were taken to be log2.")]
-    raw, typical = np.maximum(raw, 0), median(sample)
-    typical = typical[typical > 0]
-    if not typical.size or np.ptp(np.log(np.quantile(typical, [0.05, 0.95]))) < np.log(
-        _LEAST_RANGE
-    ):
+    low, high = np.nanquantile(typical, [0.05, 0.95]) if (typical > 0).any() else (0, 0)
+    if high <= _LEAST_RANGE * max(low, 0):
         text = (
-            "The samples were not checked for sex or for any gene set, since all genes have about "
-            "the same level. That needs expression levels, and not ratios or scaled values."
+            "The samples were not checked for foreign tissue, sex or gene sets, since all genes "
+            "have about the same level. That needs expression levels, not ratios or scaled values."
         )
         return Expression(positions, raw * np.nan, np.zeros(len(raw)), [info("not_levels", text)])
 
+    raw = np.maximum(raw - added, 0)
     found = Expression(positions, raw, np.zeros(len(raw)), notes)
     sizes = getattr(cohort.preprocessor.transform, "sizes", None)
     if known.housekeeping:
@@ -95,7 +91,7 @@ def expression(cohort: Cohort) -> Expression:
         ratios = median(steady.values.T / steady.in_tissue[:, None])
         sizes = ratios if sizes is None else sizes * median((ratios / sizes)[trusted])
     else:
-        scale = np.quantile(typical, 0.75) / _UPPER_QUARTILE
+        scale = (np.quantile(typical[typical > added], 0.75) - added) / _UPPER_QUARTILE
         sizes = scale * (np.ones(len(raw)) if sizes is None else sizes)
     sizes = np.where(sizes > 0, sizes, np.nan)
     one_read = (cohort.transform == "counts") / sizes

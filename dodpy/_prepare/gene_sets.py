@@ -15,12 +15,16 @@ def read_gene_sets(gene_sets: Any) -> dict[str, list[str]]:
     if isinstance(gene_sets, str) and gene_sets.lower() == "auto":
         return {}
     if isinstance(gene_sets, str | os.PathLike):
-        return _read_gmt(Path(gene_sets).expanduser())
+        gene_sets = _read_gmt(Path(gene_sets).expanduser())
     if not isinstance(gene_sets, Mapping):
         sets = phrase("a dict of lists of genes", r="a named list of genes")
         raise InputError(
             f"{option('gene_sets')} is a {type(gene_sets).__name__}. Give {sets}, the path of a "
             f"GMT file, {constant('auto')} or {constant('none')}."
+        )
+    if "sex" in gene_sets:
+        raise InputError(
+            f"The sex check uses the name 'sex'. Rename that set of {option('gene_sets')}."
         )
     sets_of_genes = {}
     for name, genes in gene_sets.items():

@@ -24,7 +24,7 @@ _MIN_HOUSEKEEPING = 8
 # or rat table has one of those to five housekeeping genes. Half of that is enough, less a few.
 _NATIVE_SHARE, _NATIVE_SLACK = 0.1, 4
 # What parts an id from its version, or from the other names of a compound.
-_TO_SPACES = bytes.maketrans(b"|.;,:_/()", b" " * 9)
+_TO_SPACES = bytes.maketrans(b"|.;,:_/()'", b" " * 10)
 _ID_COLUMN = re.compile(r"symbol|entrez|ensembl|^(gene|feature)[\W_]?(s|ids?|names?)?$", re.I)
 _LENGTH_COLUMN = re.compile(r"(gene|feature|tx|transcript|exon|eff\w*)?[\W_]?(length|len)", re.I)
 
@@ -64,22 +64,27 @@ def identify(matrix: Matrix, gene_sets: Any) -> KnownGenes:
     user, notes = _user_sets(matrix, given)
     for kind in found.keys() & {"tissue", "technical"}:
         found[kind] = {name: genes for name, genes in found[kind].items() if name not in user}
+    return KnownGenes(
+        **found, user=user, lengths=_lengths(matrix), notes=[_on_markers(found), *notes]
+    )
+
+
+def _on_markers(found: dict[str, dict[str, list[Gene]]]) -> Note:
+    tissues = sum(_size(genes) >= MIN_GENES for genes in found.get("tissue", {}).values())
+    aims = {"foreign tissue": tissues, "sex": "sex" in found}
+    unchecked = " or ".join(aim for aim, possible in aims.items() if not possible)
     if "housekeeping" not in found:
         text = (
             "Too few genes were recognised as human, mouse or rat genes (by symbol, Ensembl id or "
-            "Entrez id), so the samples were not checked for foreign tissue"
-            f"{'' if 'sex' in found else ' or sex'}."
+            f"Entrez id), so the samples were not checked for {unchecked}."
         )
-        notes.append(info("genes_unknown", text))
-    else:
-        tissues = [n for n, s in found.get("tissue", {}).items() if _size({n: s}) >= MIN_GENES]
-        text = (
-            "The genes were recognised as human, mouse or rat genes. The matrix has enough markers "
-            f"to check for {count(len(tissues), 'foreign tissue')}, and "
-            f"{'also' if 'sex' in found else 'too few'} to check the samples' sex."
-        )
-        notes.append(info("genes_known", text))
-    return KnownGenes(**found, user=user, lengths=_lengths(matrix), notes=notes)
+        return info("genes_unknown", text)
+    text = "The genes were recognised as human, mouse or rat genes."
+    if tissues:
+        text += f" They include enough markers to check for {count(tissues, 'foreign tissue')}."
+    if unchecked:
+        text += f" They include too few markers to check for {unchecked}."
+    return info("genes_known", text)
 
 
 def _gene_names(matrix: Matrix) -> Iterator[list[str]]:
@@ -149,8 +154,9 @@ def _built_in(names: list[str], mask: np.ndarray | None) -> dict[str, dict[str, 
         at = (given := str(names[position])).upper().find(symbol.upper())
         gene = Gene(position, symbol if at < 0 else given[at : at + len(symbol)], level)
         found.setdefault(kind, {}).setdefault(name, []).append(gene)
-    housekeeping, native = _size(found.get("housekeeping", {})), _size(found.pop("native", {}))
-    if _size(found.get("sex", {})) < MIN_GENES:
+    housekeeping = _size(*found.get("housekeeping", {}).values())
+    native = _size(*found.pop("native", {}).values())
+    if _size(*found.get("sex", {}).values()) < MIN_GENES:
         found.pop("sex", None)
     if housekeeping < _MIN_HOUSEKEEPING:
         return {kind: sets for kind, sets in found.items() if kind == "sex"}
@@ -163,8 +169,9 @@ def _are_entrez_ids(names: list[str]) -> bool:
     return bool(some.max() > max(100_000, 20 * some.quantile(0.1), 10 * len(names)))
 
 
-def _size(sets: dict[str, list[Gene]]) -> int:
-    return len({gene.symbol.upper() for genes in sets.values() for gene in genes})
+def _size(*sets: list[Gene]) -> int:
+    """The number of different genes."""
+    return len({gene.symbol.upper() for genes in sets for gene in genes})
 
 
 def _user_sets(
@@ -181,10 +188,10 @@ def _user_sets(
         name: [Gene(at, gene) for gene in genes for at in sorted(places.get(gene.upper(), ()))]
         for name, genes in given.items()
     }
-    used = {name: s for name, s in sets.items() if _size({name: s}) >= MIN_GENES}
+    used = {name: s for name, s in sets.items() if _size(s) >= MIN_GENES}
     notes = []
     if used:
-        notes.append(info("gene_sets", f"The samples were checked for {listing(used)}."))
+        notes.append(info("gene_sets", f"Your gene sets were used: {listing(used)}."))
     if unused := [name for name in given if name not in used]:
         text = (
             f"{count(len(unused), 'gene set')} could not be used, having fewer than {MIN_GENES} "

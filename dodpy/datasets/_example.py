@@ -16,7 +16,7 @@ def example(*, rng: int | np.random.Generator | None = 0, every_fault: bool = Fa
     """Simulated counts for 12 control and 12 treated samples, with three planted faults.
 
     Nothing here is real. One sample has the wrong label, one is contaminated with another tissue,
-    and one is degraded. A fourth is shallow, which earns a look at most.
+    and one is degraded. A fourth has few reads, which should make it a suspect at most.
 
     Parameters
     ----------

@@ -111,7 +111,17 @@ def test_a_bad_file_is_refused(tmp_path, content, message):
 
 
 @pytest.mark.parametrize(
-    "sets", [["A", "B"], True, {"a": "ABC"}, {"a": []}, {"a": ["A", None]}, {"": ["A"]}, {1: ["A"]}]
+    "sets",
+    [
+        ["A", "B"],
+        True,
+        {"a": "ABC"},
+        {"a": []},
+        {"a": ["A", None]},
+        {"": ["A"]},
+        {1: ["A"]},
+        {"sex": ["A"]},
+    ],
 )
 def test_bad_sets_are_refused(sets):
     with pytest.raises(InputError, match="gene_sets"):
