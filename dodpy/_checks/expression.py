@@ -89,7 +89,7 @@ def expression(cohort: Cohort) -> Expression:
     if known.housekeeping:
         steady = found.of(known.housekeeping["housekeeping"])
         ratios = median(steady.values.T / steady.in_tissue[:, None])
-        sizes = ratios if sizes is None else sizes * median((ratios / sizes)[trusted])
+        sizes = ratios if sizes is None else sizes * median((ratios / sizes)[trusted, None])
     else:
         scale = (np.quantile(typical[typical > added], 0.75) - added) / _UPPER_QUARTILE
         sizes = scale * (np.ones(len(raw)) if sizes is None else sizes)
@@ -99,8 +99,7 @@ def expression(cohort: Cohort) -> Expression:
 
 
 def median(values: np.ndarray) -> np.ndarray:
-    """The median along the first axis of the values that are not NaN, or NaN if there are none."""
-    ordered, seen = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)[None]
-    if not len(ordered):
-        return np.full(values.shape[1:], np.nan)
-    return np.take_along_axis(ordered, np.r_[(seen - 1) // 2, seen // 2], 0).mean(axis=0)
+    """Each column's median, NaN aside. `np.nanmedian` is far slower, and warns of empty columns."""
+    ordered, seen = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+    columns = np.arange(len(seen))
+    return (ordered[(seen - 1) // 2, columns] + ordered[seen // 2, columns]) / 2

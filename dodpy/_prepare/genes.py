@@ -24,7 +24,7 @@ _MIN_HOUSEKEEPING = 8
 # or rat table has one of those to five housekeeping genes. Half of that is enough, less a few.
 _NATIVE_SHARE, _NATIVE_SLACK = 0.1, 4
 # What parts an id from its version, or from the other names of a compound.
-_TO_SPACES = bytes.maketrans(b"|.;,:_/()'", b" " * 10)
+_TO_TABS = bytes.maketrans(b"|.;,:_/()' ", b"\t" * 11)
 _ID_COLUMN = re.compile(r"symbol|entrez|ensembl|^(gene|feature)[\W_]?(s|ids?|names?)?$", re.I)
 _LENGTH_COLUMN = re.compile(r"(gene|feature|tx|transcript|exon|eff\w*)?[\W_]?(length|len)", re.I)
 
@@ -118,10 +118,10 @@ def _find(names: list[str], wanted: list[str], mask: np.ndarray | None) -> dict[
 
     whole, keys = capitals(names), capitals(wanted)
     valid, offsets, text = whole.buffers()
-    text = pa.py_buffer(text.to_pybytes().translate(_TO_SPACES))
-    spaced = pa.StringArray.from_buffers(len(names), offsets, text, valid)
-    compounds = pc.indices_nonzero(pc.match_substring(spaced, " "))
-    parts = pc.split_pattern(spaced.take(compounds), " ")
+    text = pa.py_buffer(text.to_pybytes().translate(_TO_TABS))
+    tabbed = pa.StringArray.from_buffers(len(names), offsets, text, valid)
+    compounds = pc.indices_nonzero(pc.not_equal(tabbed, whole))
+    parts = pc.split_pattern(tabbed.take(compounds), "\t")
     by_part = matches(parts.flatten(), compounds.take(pc.list_parent_indices(parts)).to_numpy())
     # A number within a name is a version or a probe, and no Entrez id.
     found = {position: key for position, key in by_part if not key.isdigit()}
