@@ -237,3 +237,23 @@ def test_pseudobulk_samples_keep_the_columns_that_are_constant_in_each(atlas):
     sheet = assign(matrix, "donor", None).sheet(matrix)
     assert list(sheet) == ["donor", "condition", "site"]
     assert sheet.query("site == 'north'").index.sort_values().tolist() == ["d1", "d2"]
+
+
+def test_gene_sets_and_sex_reach_scanpy_and_the_estimator():
+    rng = np.random.default_rng(0)
+    genes = ["XIST", "RPS4Y1", "DDX3Y", "KDM5D", *(f"g{j}" for j in range(1500))]
+    means = np.tile(rng.lognormal(6, 1, len(genes)), (16, 1))
+    means[:, :4] = np.tile([[900, 0, 0, 0], [0, 400, 400, 400]], (8, 1))
+    means[:, 4:24] = 1
+    means[0, 4:24] = 2000
+    counts = rng.poisson(means * rng.lognormal(0, 0.2, means.shape))
+    adata = anndata.AnnData(pd.DataFrame(counts, [f"s{i}" for i in range(16)], genes))
+    sets = {"feeder cells": genes[4:24]}
+    dodpy.tl.dod(adata, gene_sets=sets)
+    assert adata.obs["dod_signature"].tolist() == ["feeder cells"] + [""] * 15
+    assert adata.obs["dod_sex"].tolist() == ["female", "male"] * 8
+    fitted = dodpy.DOD(gene_sets=sets).fit(adata)
+    assert fitted.result_.table["signature"].tolist() == adata.obs["dod_signature"].tolist()
+    # A later run that finds no sex leaves no stale column behind.
+    dodpy.tl.dod(adata, gene_sets=None)
+    assert "dod_sex" not in adata.obs
