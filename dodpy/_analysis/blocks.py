@@ -9,6 +9,12 @@ from .._prepare.design import Design
 _LEAST_PIECE = 10
 
 
+def size_for_levels(design: Design, size: int, most: int) -> int:
+    """The block size, from `size` up to `most`, at which a piece of every group fits in a block."""
+    pieces = np.minimum(np.bincount(design.groups + 1)[1:], _LEAST_PIECE).sum()
+    return int(pieces) if size < pieces <= most else size
+
+
 def random_blocks(design: Design, size: int, seed: int) -> list[np.ndarray]:
     """Ascending positions for blocks of about `size` samples.
 
@@ -27,7 +33,8 @@ def random_blocks(design: Design, size: int, seed: int) -> list[np.ndarray]:
     order = shuffled[np.lexsort((levels[shuffled], units[shuffled]))]
 
     members = np.split(order, np.flatnonzero(np.diff(units[order])) + 1)
-    most = size if len(members) == 1 else max(size // 4, _LEAST_PIECE)
+    shared_by = max(len(members), 4) if units is design.groups else 4
+    most = size if len(members) == 1 else max(size // shared_by, _LEAST_PIECE)
     pieces = [
         ((number + 0.5) / count, piece)
         for unit in members

@@ -6,14 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._core import tuning
-from .._core.residuals import column_basis, residual_gram
-from .._core.structure import plain_clusters
 from .._notes import Note, caution, info
-from .._prepare.cohort import Cohort
+from .._prepare.cohort import FEW_GENES, Cohort
 from .._prepare.design import Design
 from .._prepare.matrix import Matrix
-from .._spelling import option, phrase
+from .._result.verdicts import MEASURED
+from .._spelling import option
 from .._utils.text import count, listing
 from .settings import Settings
 
@@ -58,8 +56,8 @@ def _on_own_test(settings: Settings, rotations: int) -> list[Note]:
         return [info("method", levels), caution("exact_test", text)]
     if settings.scatter is None:
         text = (
-            f"Sound samples were allowed to scatter as in {tuning.STUDIES} real studies, and as "
-            f"the bulk of this cohort does. {tuning.MEASURED}"
+            f"Sound samples were allowed to scatter as they do in real studies, and as "
+            f"the bulk of this cohort does. {MEASURED}"
         )
     else:
         text = (
@@ -85,10 +83,30 @@ def on_parts(matrix: Matrix, settings: Settings, tested: int, total: int) -> lis
         return []
     text = (
         f"The {len(matrix.samples):,} samples were tested in {tested:,} random blocks of about "
-        f"{settings.block_size}, with the error rate shared among them. This approximation has a "
-        "cost linear in the number of samples. Duplicates are sought within each block only."
+        f"{round(len(matrix.samples) / total):,}, which share the error rate. This approximation "
+        "has a cost linear in the number of samples. Duplicates are sought within each block only."
     )
     return [info("blocks", text)]
+
+
+def on_split(design: Design, blocks: list[np.ndarray]) -> list[Note]:
+    """Whether blocks have kept some levels of a label from meeting."""
+    names = [
+        factor.name
+        for factor in design.factors()
+        if not factor.is_covariate
+        and any(_replicated(factor.codes[rows]) < _replicated(factor.codes) for rows in blocks)
+    ]
+    text = (
+        f"The blocks do not each hold replicates of every level of {listing(names)}. A sample was "
+        "compared only with the levels in its block, so a wrong label can be missed, and a sample "
+        f"of a rare group can be untested. A larger {option('block_size')} avoids that."
+    )
+    return [caution("split_levels", text)] * bool(names)
+
+
+def _replicated(codes: np.ndarray) -> int:
+    return int(np.sum(np.bincount(codes + 1)[1:] >= 2))
 
 
 def for_example(place: str, notes: list[Note]) -> list[Note]:
@@ -137,10 +155,10 @@ def on_cohort(cohort: Cohort, settings: Settings) -> list[Note]:
             "only a gross outlier can be found."
         )
         notes.append(caution("few_replicates", text))
-    if cohort.n_genes < tuning.FEW_GENES:
+    if cohort.n_varying < FEW_GENES:
         text = (
-            f"With only {count(cohort.n_genes, 'feature')} the data can say little: the method is "
-            "made for many."
+            f"With only {count(cohort.n_varying, 'feature')} the data can say little: the method "
+            "is made for many."
         )
         notes.append(caution("few_genes", text))
     if settings.scale == "mad" and n < 30 and stepwise:
@@ -150,19 +168,6 @@ def on_cohort(cohort: Cohort, settings: Settings) -> list[Note]:
         )
         notes.append(caution("mad_of_few", text))
     return notes
-
-
-def on_clusters(cohort: Cohort, out: np.ndarray) -> list[Note]:
-    """Whether samples without groups fall into plain clusters."""
-    gram, design = cohort.model.gram[np.ix_(~out, ~out)], cohort.model.design[~out]
-    if not (sizes := plain_clusters(residual_gram(gram, column_basis(design)))):
-        return []
-    how = phrase("as groups", shell="with --samples and --group")
-    text = (
-        f"The samples split plainly into {len(sizes)} clusters (of {listing(sizes)}). If those are "
-        f"conditions or batches, giving them {how} would sharpen the test."
-    )
-    return [caution("clusters", text)]
 
 
 def on_samples(table: pd.DataFrame, reference: np.ndarray | None) -> list[Note]:
@@ -176,6 +181,12 @@ def on_samples(table: pd.DataFrame, reference: np.ndarray | None) -> list[Note]:
     if (empty := unscored & ~untested).any():
         text = f"Called an outlier without a test, and left out of it: {with_reasons(empty)}."
         notes.append(info("set_aside", text))
+    if (wrong := int(np.sum(table["outlier"] & (table["cause"] == "label")))) > 2:
+        text = (
+            f"{wrong} samples have a wrong label. So many are seldom separate mistakes: look for "
+            "one cause, such as a shifted row in the sample sheet or a plate that was miscoded."
+        )
+        notes.append(caution("many_labels", text))
     if reference is not None:
         untested &= ~reference[: len(table)]
     if untested.any():

@@ -7,9 +7,9 @@ import pandas as pd
 
 from .._checks import labels
 from .._checks.finding import Checked, Finding
+from .._core.null import sidak
 from .._core.outcome import Outcome
 from .._core.rotation import Rotator
-from .._core.scatter import sidak
 from .._core.stepwise import Rules
 from .._notes import InputError, Note, Untestable, caution
 from .._prepare.cohort import Cohort, Preprocessing, TooFewLeft, prepare
@@ -23,7 +23,7 @@ from .._spelling import option
 from .._utils.parallel import Workers
 from .._utils.progress import progress
 from . import caveats
-from .blocks import random_blocks
+from .blocks import random_blocks, size_for_levels
 from .procedures import run_checks
 from .settings import BLOCK_SIZE, MOST_TOGETHER, Settings
 
@@ -83,7 +83,14 @@ def check_parts(run: Run) -> tuple[list[Part], int]:
     split, matrix, settings = _split(run), run.matrix, run.settings
     rotations = settings.rotations(matrix.largest_stratum, len(split) if matrix.strata else 1)
     blocked = settings.block_size is not None
-    rules = Rules(settings.method.statistic, settings.alpha, rotations, len(split), blocked)
+    rules = Rules(
+        settings.method.statistic,
+        settings.alpha,
+        rotations,
+        len(split),
+        blocked,
+        settings.suspect_level,
+    )
     seed = np.random.SeedSequence(settings.seed)
     if "" in split:
         with progress(None if settings.method.stepwise else rotations, "Rotations") as bar:
@@ -105,6 +112,9 @@ def check_parts(run: Run) -> tuple[list[Part], int]:
                 bar.update()
     if not any(part.checked or (part.screening.causes != "").any() for part in parts):
         raise Untestable(parts[0].caveats[0].text)
+    if blocked:
+        split_up = caveats.on_split(run.design, list(split.values()))
+        parts = [replace(part, caveats=part.caveats + split_up) for part in parts]
     return parts, rotations
 
 
@@ -151,7 +161,10 @@ def _split(run: Run) -> dict[str, np.ndarray]:
         pieces = np.array_split(new, -(-len(new) // _NEW_AT_ONCE))
         blocks = [np.union1d(np.flatnonzero(matrix.trusted), piece) for piece in pieces]
     elif settings.block_size:
-        blocks = random_blocks(run.design, settings.block_size, settings.seed)
+        size = settings.block_size
+        if size == BLOCK_SIZE and len(matrix.samples) > MOST_TOGETHER and not settings.exact:
+            size = size_for_levels(run.design, size, MOST_TOGETHER // 2)
+        blocks = random_blocks(run.design, size, settings.seed)
     if len(blocks) == 1 and not settings.block_size:
         return {"": blocks[0]}
     return {f"block {number}": rows for number, rows in enumerate(blocks, 1)}
@@ -178,5 +191,5 @@ def _check(run: Run, name: str, rows: np.ndarray, rules: Rules, rotator: Rotator
         cohort.notes,
         cohort.n_genes,
         outcome,
-        None if name else replace(cohort, panel=Panel.empty()),
+        None if name else replace(cohort, panel=Panel.empty(), weight_panel=Panel.empty()),
     )

@@ -8,10 +8,10 @@ from .._checks import CHECKS, distance, duplicates, labels
 from .._checks.finding import Checked, Finding
 from .._core import paper
 from .._core.effects import distance_ratios
+from .._core.null import sidak
 from .._core.outcome import Outcome
 from .._core.residuals import column_basis, residual_gram
 from .._core.rotation import Rotator
-from .._core.scatter import sidak
 from .._core.stepwise import Rules, stepwise
 from .._core.weights import precision_weights
 from .._notes import InputError, caution
@@ -19,15 +19,14 @@ from .._prepare.cohort import Cohort
 from .._utils.text import listing
 from .settings import Settings
 
-# The weights are known to within a few percent from this many genes.
-_WEIGHT_GENES = 3000
-
 
 def run_checks(
     cohort: Cohort, settings: Settings, rules: Rules, rotator: Rotator
 ) -> tuple[list[Checked], Outcome | None]:
     """What the checks return, and the outcome if the method is one of the paper's algorithms."""
-    weights = Checked(columns={"weight": _weights(cohort)})
+    panel, model = cohort.weight_panel, cohort.model
+    found = precision_weights(panel.values, panel.seen, model.design, model.trusted)
+    weights = Checked(columns={"weight": found})
     if not settings.method.stepwise:
         outcome = by_paper(cohort, settings, rules.n_rotations, rotator)
         return [weights, *_explained(cohort, outcome)], outcome
@@ -80,9 +79,3 @@ def _exact_distances(cohort: Cohort, rules: Rules, rotator: Rotator) -> Checked:
     pvalues *= 1 - 1e-6 * exact.statistic / (exact.statistic.max() or 1)
     out = exact.pvalues <= rules.alpha
     return distance.report(cohort, pvalues, exact.statistic, out, exact.capped)
-
-
-def _weights(cohort: Cohort) -> np.ndarray:
-    model, genes = cohort.model, np.arange(len(cohort.panel.columns))
-    panel = cohort.panel.take(genes[:: -(-len(genes) // _WEIGHT_GENES)])
-    return precision_weights(panel.values, panel.seen, model.design, model.trusted)

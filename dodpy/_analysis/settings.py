@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import tuning
+from .._core.stepwise import ONE_AT_A_TIME
 from .._methods import METHODS, Method
 from .._notes import InputError
 from .._options import SCALES, TRANSFORMS
@@ -53,7 +53,7 @@ class Settings:
         """The most rotations for `n` samples in each of `strata` that share the error rate."""
         alpha = self.alpha / strata
         if self.n_rotations is None:
-            return max(999 if n <= tuning.ONE_AT_A_TIME else 199, math.ceil(10 / alpha - 1e-9) - 1)
+            return max(999 if n <= ONE_AT_A_TIME else 199, math.ceil(10 / alpha - 1e-9) - 1)
         needed = math.ceil((1 / alpha - 1) / (n if self.method.procedure == "pooled" else 1) - 1e-9)
         if self.n_rotations < needed:
             raise InputError(

@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._checks.finding import Finding
-from .._core.scatter import sidak
+from .._core.null import sidak
 
 # How alpha is divided. Distance gets most, since it finds most of the samples that analysts named.
 ALPHA_SHARES = {"distance": 0.5, "genes": 0.15, "label": 0.35}
+# Whoever asks for the exact test wants it, so it gets this share and the other checks the rest.
+_EXACT_SHARE = 0.8
 # A corrected p-value up to this makes a suspect, in the default test and in the exact one.
 SUSPECT_LEVEL, EXACT_SUSPECT_LEVEL = 0.15, 0.25
 # A new sample counts as this many tests, because half of a real study lies farther from the other
@@ -37,7 +39,14 @@ class Family:
         cls, alpha: float, suspect_level: float, n_judged: int, n_reference: int, rotations: int
     ) -> "Family":
         """The family of one run. `rotations` are those of the exact test, or 0 without it."""
-        shares = ALPHA_SHARES | {"distance": 1.0} if rotations else ALPHA_SHARES
+        shares = ALPHA_SHARES
+        if rotations:
+            # With few rotations, the exact test needs more of alpha to reach it at all.
+            own = min(
+                max(_EXACT_SHARE, 1.01 * np.log1p(-1 / (rotations + 1)) / np.log1p(-alpha)), 1
+            )
+            rest = (1 - own) / (1 - shares["distance"])
+            shares = {cause: share * rest for cause, share in shares.items()} | {"distance": own}
         if n_reference:
             shares = {cause: share / REFERENCE_MULTIPLIER for cause, share in shares.items()}
         # Counting at least the reference's size keeps a verdict from depending on its companions.
@@ -95,12 +104,13 @@ def _ranked(findings: list[Finding], family: Family) -> list[Finding]:
     given = sorted(findings, key=lambda f: (not f.signature, _PRECEDENCE.index(f.cause)))
     verdicts = {i: _verdict(finding, family) for i, finding in enumerate(given)}
     for i, finding in enumerate(given):
-        explaining = [j for j in verdicts if j < i and finding.cause in given[j].explains]
-        if explaining and not finding.signature:
+        explaining = [j for j in verdicts if j < i and _explains(given[j], finding)]
+        if explaining:
             j, stays = explaining[0], finding.cause == "distance"
             inherited = verdicts[i] if stays else verdicts.pop(i)
             if not stays and given[j].verdict == "ok" and inherited != "ok":
-                given[j] = replace(given[j], pvalue=finding.pvalue)
+                genes = np.r_[given[j].genes, finding.genes]
+                given[j] = replace(given[j], pvalue=finding.pvalue, genes=genes)
             if given[j].verdict == "suspect" and not stays:
                 inherited = max(inherited, "suspect", key=_SEVERITY.__getitem__)
             verdicts[j] = min(verdicts[j], inherited, key=_SEVERITY.__getitem__)
@@ -108,7 +118,17 @@ def _ranked(findings: list[Finding], family: Family) -> list[Finding]:
         return []
     counted = [i for i in verdicts if verdicts[i] != "ok" or given[i].verdict == "ok"]
     counted.sort(key=lambda i: _SEVERITY[verdicts[i]])
-    return [replace(given[i], verdict=verdicts[i]) for i in counted]
+    # Two tests that have come to the same words are one finding.
+    distinct = {given[i].reason: i for i in reversed(counted)}.values()
+    return [replace(given[i], verdict=verdicts[i]) for i in counted if i in distinct]
+
+
+def _explains(finding: Finding, other: Finding) -> bool:
+    """A signature accounts for a finding about genes only if the two have a gene in common."""
+    if other.cause not in finding.explains or other.signature:
+        return False
+    by_genes = finding.signature and other.cause != "distance"
+    return not by_genes or bool(np.isin(other.genes, finding.genes).any())
 
 
 def _verdict(finding: Finding, family: Family) -> str:

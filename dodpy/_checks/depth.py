@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from .._core.scatter import bulk_scatter
+from .._core.null import bulk_scatter
 from .._notes import Note, caution
 from .._prepare.cohort import Cohort
-from .._prepare.screen import DEAD_READS
+from .._prepare.screen import DEAD_READS, usual_deficit
+from .._utils.text import listing
 from .finding import Checked, Finding
 
 # A library under the first share of the median depth is a suspect, and one under the second if it
@@ -17,18 +18,26 @@ def check(cohort: Cohort) -> Checked:
     if "depth" not in cohort.screening.columns or cohort.matrix.cells is not None:
         return Checked()
     depths = cohort.screening.columns["depth"][cohort.rows]
-    usual = depths[cohort.model.trusted]
-    logs = np.log(usual)
-    spread = bulk_scatter(logs - np.median(logs), len(logs) - 1)
-    shares, limit = depths / np.median(usual), np.clip(np.exp(-3 * spread), *_SHALLOW)
+    trusted, deficits = cohort.model.trusted, -np.log(depths)
+    median = np.median(deficits[trusted])
+    spread = bulk_scatter(deficits[trusted] - median, int(trusted.sum()) - 1)
+    limit = np.clip(np.exp(-3 * spread), *_SHALLOW)
+    usual, where = usual_deficit(deficits, cohort.design, trusted)
+    shares, suspects = np.exp(median - deficits), np.exp(usual - deficits) <= limit
     findings = [
-        Finding(
-            row, "depth", f"only {share:.0%} of the median depth", verdict="suspect", effect=share
-        )
+        Finding(row, "depth", f"only {share:.0%} of the median depth", np.nan, "suspect", share)
         for row, share in enumerate(shares.tolist())
-        if share <= limit
+        if suspects[row]
     ]
-    return Checked(findings, notes=_all_shallow(float(np.median(depths)), cohort.matrix.n_genes))
+    notes = _all_shallow(float(np.median(depths)), cohort.matrix.n_genes)
+    if (together := (shares <= limit) & ~suspects & cohort.judged).any():
+        text = (
+            f"The libraries of {listing(dict.fromkeys(where[together]))} are shallow throughout, "
+            f"down to {shares[together].min():.0%} of the median depth, so they were not flagged "
+            "one by one. Their counts are noisier, and weakly expressed genes may be missed."
+        )
+        notes.append(caution("shallow_level", text))
+    return Checked(findings, notes=notes)
 
 
 def _all_shallow(depth: float, n_genes: int) -> list[Note]:

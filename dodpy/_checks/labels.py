@@ -1,249 +1,244 @@
-"""Every label held against the data: the groups, the columns that they cross, and `check`."""
+"""The label check: samples that lie in another level of a label, or on the way to it.
 
+A finding must explain its sample: under the other label, or with the other level's share taken out,
+the sample has to lie at an ordinary distance. Any other far sample is left to the distance check.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
-from .._core import tuning
-from .._core.labels import (
-    Placement,
-    crossed_pairs,
-    label_pvalues,
-    level_pairs,
-    mixed_share,
-    placements,
-    without_effects,
-)
-from .._core.scatter import sidak, tail
-from .._prepare.cohort import Cohort
+from .._core.null import sidak, tail
+from .._core.placement import ACROSS, Pair, estimable, mixed_shares, mixture, without_effects
+from .._prepare.cohort import FEW_GENES, Cohort
 from .._prepare.design import Factor
 from .._prepare.panel import Panel
 from .._result.diagnostics import Contrast
-from . import distance
+from . import distance, duplicates
 from .finding import Checked, Finding
+from .levels import ALL_PAIRS_OF, ORDINARY, Compared, Levels, Misplaced
 
-# Genes missing in more samples than this would be placed by their filled-in values.
+# The odds of this check's p-values are divided by this, which `dodpy bench fit` gives.
+CALIBRATION = 1.0
+# Markers are sought among this many of the most variable genes. More add nothing.
+_GENES = 2000
+# Genes that are missing in more samples than this would be placed by their filled-in values.
 _MOST_GAPS = 0.2
-_GENES_SHOWN = 6
-
-
-@dataclass(frozen=True)
-class Misplaced:
-    """A sample that lies in another level, or on the way to it."""
-
-    row: int
-    factor: Factor = field(repr=False)
-    other: int
-    position: float
-    z: float
-    df: int
-    away: float
-    """Its distance from the other level, which chooses among several."""
-    share: float
-    contrast: Contrast = field(repr=False)
-    markers: np.ndarray = field(repr=False)
-    """The positions in the matrix of the genes that place it."""
-    partner: int = -1
-    ambiguous: bool = False
-    """Whether it could as well be its only replicate that is wrong."""
-
-    @property
-    def own(self) -> int:
-        return int(self.factor.codes[self.row])
-
-    @property
-    def across(self) -> bool:
-        return self.position > tuning.ACROSS
+# The prior standard deviation of positions, for levels that are a typical distance apart, and its
+# degrees of freedom. It falls as the levels lie farther apart.
+_PRIOR, _PRIOR_DF = 0.2, 4
+# Two levels differ only if the root mean square of their samples' positions is below this.
+_SEPARATE = 0.3
+# The prior standard deviation of positions between levels that differ enough to show a mixture.
+_MIXTURE_PRIOR = 0.08
+# Sound replicates often lie a tenth of the way to a neighbouring condition, so a mixture must have
+# a larger share than that, and a position this far beyond that of its level's other samples.
+_LEAST_SHARE, _LEAST_MIXTURE = 0.1, 0.2
+# A mixture leaves at most this share of its squared departure in the markers unexplained.
+_UNEXPLAINED = 1 / 3
+# A finding this many standard deviations out explains a distance, even where it is not significant.
+_PLAIN = 3.0
+# The markers whose median gives a mixture's share.
+_SHARE_MARKERS = 30
 
 
 def check(cohort: Cohort) -> Checked:
-    factors, names = cohort.design.factors(), cohort.matrix.samples
-    findings = []
+    factors = cohort.design.factors()
+    if not factors or not len((panel := _variable_genes(cohort)).columns):
+        return Checked()
+    found = [f for factor in factors for f in _check_factor(cohort, panel, factor)]
+    # Where another label has told which of two replicates is wrong, the other one is cleared.
+    sure = [f.row for f in found if f.across and not f.ambiguous and f.z > _PLAIN]
+    found = [f for f in found if not (f.ambiguous and f.own in f.levels.factor.codes[sure])]
+    best: dict[int, Misplaced] = {}
+    for f in sorted(found, key=_precedence):
+        best.setdefault(f.row, f)
     contrasts: dict[int, Contrast] = {}
-    for row, found in check_labels(cohort, factors).items():
-        factor = found.factor
-        own, other = (factor.levels[level] for level in (found.own, found.other))
-        of = "" if factor.is_groups else f"{factor.name} "
-        if found.across:
-            pvalue = label_pvalues(found.z, found.df, tuning.LABEL)
-            reason = f"labelled {of}{own}, but resembles {other}"
-            if found.partner >= 0:
-                reason += f"; likely swapped with {names[found.partner]}"
-                reason += " (or else their two replicates were)" * found.ambiguous
-            else:
-                reason += ", though its only replicate may be the wrong one" * found.ambiguous
-        else:
-            pvalue = tail(found.z, found.df + tuning.LABEL.prior_df)
-            reason = f"lies between {of}{own} and {other}, "
-            reason += f"as if about {found.share:.0%} of it were {other}"
-        findings.append(
-            Finding(
-                row,
-                "label" if found.across else "mixture",
-                reason,
-                float(sidak(pvalue, len(factors))),
-                "outlier" if found.across and not found.ambiguous else "suspect",
-                found.position,
-                found.partner,
-                found.markers,
-                other,
-                np.nan if found.across else found.share,
-                explains=("distance",) * bool(found.z > tuning.PLAIN),
-            )
-        )
-        shown = contrasts.get(id(found.contrast), found.contrast)
-        contrasts[id(found.contrast)] = replace(shown, about=np.append(shown.about, row))
+    for f in best.values():
+        shown = contrasts.get(id(f.contrast), f.contrast)
+        contrasts[id(f.contrast)] = replace(shown, about=np.append(shown.about, f.row))
+    findings = [_finding(cohort, f, len(factors), list(best.values())) for f in best.values()]
     return Checked(findings, contrasts=list(contrasts.values()))
 
 
-def check_labels(cohort: Cohort, factors: list[Factor]) -> dict[int, Misplaced]:
-    """Each sample's most telling finding, if any, given how `far` each lies from its group."""
-    if not factors:
-        return {}
-    trusted, panel, far = cohort.model.trusted, cohort.panel, distance.far(cohort)
-    variances = (panel.values if trusted.all() else panel.values[trusted]).var(axis=0)
+def _precedence(found: Misplaced) -> tuple[bool, bool, float]:
+    """A plainly wrong label comes first, and a covariate's last, since it may mirror the groups."""
+    plain = found.across and found.z > _PLAIN
+    return not plain, plain and found.levels.factor.is_covariate, found.pvalue
+
+
+def _variable_genes(cohort: Cohort) -> Panel:
+    panel, trusted = cohort.panel, cohort.model.trusted
+    variances = (panel.values[trusted] if cohort.has_reference else panel.values).var(axis=0)
     if panel.seen is not None:
         complete = panel.seen[trusted].mean(axis=0) >= 1 - _MOST_GAPS
-        variances *= complete if complete.sum() >= tuning.FEW_GENES else 1
-    genes = np.argsort(-variances, kind="stable")[: tuning.LABEL_GENES]
-    panel = panel.take(np.sort(genes[variances[genes] > 0]))
-    if not len(panel.columns):
-        return {}
-    best: dict[int, Misplaced] = {}
-    for factor in factors:
-        for row, new in _check_factor(cohort, panel, factor, far).items():
-            if row not in best or _rank(new) > _rank(best[row]):
-                best[row] = new
-    # Where another column has told which of a pair is wrong, its mate is cleared.
-    sure = [row for row, f in best.items() if f.across and not f.ambiguous and f.z > tuning.GROSS]
-    return {
-        row: f for row, f in best.items() if not (f.ambiguous and f.own in f.factor.codes[sure])
-    }
+        variances *= complete if complete.sum() >= FEW_GENES else 1
+    genes = np.argsort(-variances, kind="stable")[:_GENES]
+    return panel.take(np.sort(genes[variances[genes] > 1e-6 * variances.mean()]))
 
 
-def _rank(finding: Misplaced) -> tuple[bool, bool, float]:
-    return finding.across and finding.z > tuning.PLAIN, not finding.ambiguous, finding.z
-
-
-def _check_factor(
-    cohort: Cohort, panel: Panel, factor: Factor, far: np.ndarray
-) -> dict[int, Misplaced]:
-    codes, trusted = factor.codes, cohort.model.trusted & (factor.codes >= 0)
+def _check_factor(cohort: Cohort, panel: Panel, factor: Factor) -> list[Misplaced]:
+    codes, trusted = factor.codes, duplicates.distinct(cohort) & (factor.codes >= 0)
     sizes = np.bincount(codes[trusted], minlength=len(factor.levels))
     if np.sum(sizes >= 2) < 2:
-        return {}
-    sound = far < tuning.GROSS
-    # Gross outliers choose no genes, but stay in where a level would have too few.
-    enough = np.bincount(codes[trusted & sound], minlength=len(sizes)) >= 2
-    train = trusted & (sound | ~enough[codes])
-    panel = replace(panel, values=without_effects(panel.values, codes, factor.others, train))
-
-    found: dict[int, list[Misplaced]] = {}
-    for levels in level_pairs(panel.values, codes, train):
-        rows = np.flatnonzero(np.isin(codes, levels))
-        second = codes[rows] == levels[1]
-        for placed in placements(panel.values, panel.seen, rows, second, train[rows]):
-            for new in _misplaced(cohort, panel, factor, levels, placed, train[rows], sound[rows]):
-                found.setdefault(new.row, []).append(new)
-
-    best = {row: _most_telling(findings) for row, findings in found.items()}
-    # A far sample drags the mean of a small level, and its mates then seem to lie off it.
-    small = train & (sizes[codes] <= tuning.SMALL_GROUP)
-    for row, f in list(best.items()):
-        if not f.across and (far[small & (codes == f.own)] > far[row] + tuning.DRAGGING).any():
-            del best[row]
-    # Beside a far mate, one of a pair resembles every other level if the levels are all alike.
-    others = np.sum(sizes >= 2) - 1
-    for row, findings in found.items():
-        if sizes[codes[row]] == 2 and len({f.other for f in findings if f.across}) == others > 1:
-            best.pop(row, None)
-    across = [f for f in best.values() if f.across]
-    for f in across:
-        mates = [g.row for g in across if g.own == f.own and g.other == f.other]
-        partners = [g.row for g in across if (g.own, g.other) == (f.other, f.own)]
-        partner = partners[0] if len(partners) == len(mates) == 1 else f.partner
-        best[f.row] = replace(
-            f, partner=partner, ambiguous=bool(sizes[f.own] == 2 and trusted[f.row])
-        )
+        return []
+    trusted &= sizes[codes] >= 2
+    if any(np.ptp(term[trusted], axis=0).any() for term in factor.others):
+        panel = _adjusted(cohort, panel, factor, trusted)
+    levels, by_row = Levels.of(factor, panel, trusted), defaultdict(list)
+    pairs = levels.pairs()
+    for pair in pairs:
+        compared = Compared.of(levels, pair, search=not cohort.has_reference)
+        # A sample between two batches or ages is no mixture of them.
+        mixtures = () if factor.is_covariate else _mixtures(cohort, compared)
+        for found in *_wrong_labels(cohort, compared), *mixtures:
+            by_row[found.row].append(found)
+    # A sample is compared with so many other levels.
+    tests = len(levels.able) - 1 if cohort.has_reference else 2 * len(pairs) / len(levels.able)
+    best = [_best_level(findings, max(tests, 1)) for findings in by_row.values()]
+    moves = [(f.own, f.other) if f.across else None for f in best]
+    for i, f in enumerate(best):
+        if f.across and moves.count((f.own, f.other)) == moves.count((f.other, f.own)) == 1:
+            best[i] = replace(f, partner=best[moves.index((f.other, f.own))].row)
     return best
 
 
-def _most_telling(findings: list[Misplaced]) -> Misplaced:
-    """Of a sample's plain findings the one with the nearest level, as sure as the surest."""
-    if crossed := [f for f in findings if f.partner >= 0]:
-        return crossed[0]
-    strongest = max(findings, key=lambda f: (f.across and f.z > tuning.PLAIN, f.z))
-    plain = [f for f in findings if f.across == strongest.across and f.z > tuning.PLAIN]
-    level = min(plain, key=lambda f: f.away).other if plain else strongest.other
-    nearest = max((f for f in plain if f.other == level), key=lambda f: f.z, default=strongest)
-    return replace(nearest, z=strongest.z, df=strongest.df)
+def _adjusted(cohort: Cohort, panel: Panel, factor: Factor, trusted: np.ndarray) -> Panel:
+    """The values less the effects of the design's other terms.
+
+    If a whole batch is mislabelled, its fitted effect absorbs the error. So labels are first
+    corrected where the unadjusted values leave no doubt, in the genes that follow the label most.
+    """
+    codes, sound = factor.codes, trusted & ~distance.is_gross(cohort)
+    fitted = sound | trusted & (np.bincount(codes[sound], minlength=len(factor.levels)) < 2)[codes]
+    terms, able = estimable(codes, factor.others, fitted), np.unique(codes[trusted])
+    values, labels = without_effects(panel.values, codes, terms, fitted), codes.copy()
+    if terms and len(able) <= ALL_PAIRS_OF and not cohort.has_reference:
+        between = np.var([values[fitted & (codes == level)].mean(axis=0) for level in able], axis=0)
+        genes = np.argsort(-between / panel.values[trusted].var(axis=0))[:_SHARE_MARKERS]
+        for pair in combinations(able.tolist(), 2):
+            rows = np.flatnonzero(trusted & np.isin(codes, pair))
+            two = Pair(panel.values[np.ix_(rows, genes)], None, codes[rows] == pair[1])
+            best = two.best_labels(everyone := np.ones(len(rows), dtype=bool))
+            if two.misfit(best, everyone) < len(rows) * (_SEPARATE / 2) ** 2:
+                labels[rows[best != two.second]] = np.where(best, *pair[::-1])[best != two.second]
+        # Labels that have come to follow a batch are that batch's effect, and no correction.
+        if (labels != codes).any() and len(estimable(labels, terms, fitted)) == len(terms):
+            values = without_effects(panel.values, labels, terms, fitted)
+    return replace(panel, values=values)
 
 
-def _misplaced(
-    cohort: Cohort,
-    panel: Panel,
-    factor: Factor,
-    levels: tuple[int, int],
-    placed: Placement,
-    train: np.ndarray,
-    sound: np.ndarray,
-) -> Iterator[Misplaced]:
-    rows, second, positions = placed.rows, placed.second, placed.positions
-    across, left_out = positions > tuning.ACROSS, train & ~placed.trained
-    z = np.where(across, placed.z(tuning.LABEL.prior), placed.z(tuning.MIXTURE_PRIOR))
-    if sorted(second[left_out & across]) == [False, True] and left_out.sum() == 2:
-        z[left_out] = z[left_out].min() * tuning.SWAP_BONUS
-    judged = ~placed.trained | (not left_out.any())
-    # A sample that is far from everything lies somewhere along the line too, but its genes differ.
-    judged &= (sound & across) | placed.coherent
-    judged &= (z > 0) & placed.separate & (across | (placed.excess > tuning.LEAST_MIXTURE))
-    partners = crossed_pairs(panel.values[rows], second) if train.all() else None
-    if partners is not None and not left_out.any():
-        judged[:], z[:], positions = True, tuning.CROSSED_Z, np.maximum(positions, 1)
-        # Genes chosen by the wrong labels would seem to confirm them.
-        mended = second ^ np.isin(np.arange(4), [0, partners[0]])
-        genes = placements(panel.values, panel.seen, rows, mended, train)[0].genes
-        placed = replace(placed, genes=genes)
-    else:
-        partners = None
-    if not judged.any():
+def _wrong_labels(cohort: Cohort, compared: Compared) -> Iterator[Misplaced]:
+    """The evidence for wrong labels is how much the misfit falls once they are corrected."""
+    two, labels, train, ratios = compared.two, compared.labels, compared.train, compared.ratios
+    given, (positions, markers) = two.second, two.place(labels, train)
+    moved, n, misfit = labels != given, int(train.sum()), two.misfit(labels, train)
+    gains = np.where(train | (positions <= ACROSS), 0, 2 * np.minimum(positions, 1) - 1)
+    # Where two pairs are crossed, nothing tells which two of the four samples were swapped.
+    crossed, k = bool(n == 4 and moved.any()), max(int(moved.sum()), 1)
+    gains[train if crossed else moved] = (two.misfit(given, train) - misfit) / k
+    gains[np.where(given, ratios[:, 0], ratios[:, 1]) > ORDINARY] = 0
+    if compared.rms(train) > _SEPARATE or not (gains > 0).any():
         return
+    prior = _PRIOR / max(np.median(ratios.max(axis=1)[train]), 1)
+    z = np.sqrt(np.maximum(gains, 0) * (n + _PRIOR_DF) / (misfit + _PRIOR_DF * prior**2))
+    # The more labels have moved, the more ways there were to choose them.
+    pvalues = sidak(tail(z, max(n - 2, _PRIOR_DF), CALIBRATION), np.where(train, k * k, 1))
+    contrast = compared.contrast(cohort, np.where(labels, 1 - positions, positions), markers)
+    for i in np.flatnonzero(gains > 0).tolist():
+        found = compared.misplaced(i, z[i], pvalues[i], contrast, markers)
+        if crossed and train[i]:
+            partner = np.flatnonzero(train & (given != given[i]) & (labels != labels[i]))[0]
+            found = replace(found, partner=int(compared.rows[partner]), ambiguous=True)
+        yield found
 
-    values, shown = panel.values[rows], placed.genes[:_GENES_SHOWN]
-    means = np.array([values[placed.trained & side].mean(axis=0) for side in (~second, second)])
-    columns, matrix = panel.columns[shown], cohort.matrix
-    names = matrix.genes[columns].astype(str).to_numpy(object)
-    if matrix.symbols is not None:
-        names = np.where(matrix.symbols[columns] != "", matrix.symbols[columns], names)
-    heights = panel.restored(values[:, shown], shown)
-    contrast = Contrast(
-        column=factor.name,
-        levels=np.array([factor.levels[level] for level in levels], dtype=object),
-        rows=rows,
-        second=second,
-        positions=np.where(second, 1 - positions, positions),
-        genes=names.astype(object),
-        values=heights
-        if panel.seen is None
-        else np.where(panel.seen[rows][:, shown], heights, np.nan),
+
+def _mixtures(cohort: Cohort, compared: Compared) -> Iterator[Misplaced]:
+    """The samples that lie between the two levels, and are ordinary as a mixture of both."""
+    two, labels, train = compared.two, compared.labels, compared.train
+    positions, kept = two.place(labels, train)[0], train.copy()
+    for i in [] if cohort.has_reference else two.most_doubtful(labels, train):
+        kept[i] = positions[i] < _LEAST_MIXTURE or np.sum(train & (labels == labels[i])) == 2
+    (positions, markers), sides = two.place(labels, kept), (kept & ~labels, kept & labels)
+    leaning = np.array([positions[side].mean() for side in sides])
+    excess = positions - np.maximum(leaning[labels.astype(np.intp)], leaning.mean())
+    candidates = np.flatnonzero((labels == two.second) & (excess > _LEAST_MIXTURE))
+    if not candidates.size or compared.rms(kept) > _SEPARATE:
+        return
+    df = int(kept.sum()) - 1 + _PRIOR_DF
+    squares = np.sum((positions[kept] - leaning.mean()) ** 2) + _PRIOR_DF * _MIXTURE_PRIOR**2
+    z, panel = excess / np.sqrt(squares / df), compared.levels.panel
+    values, best, logged = panel.restored(two.values), markers[:_SHARE_MARKERS], _logged(cohort)
+    means = np.array([values[side].mean(axis=0) for side in sides])
+    shares = mixed_shares(values[:, best], means[0, best], means[1, best], logged)
+    contrast = compared.contrast(cohort, shares, markers)
+    for i in candidates.tolist():
+        own, share = int(labels[i]), float(1 - shares[i] if labels[i] else shares[i])
+        if not _LEAST_SHARE <= share <= ACROSS:
+            continue
+        k, typical = sides[own].sum(), np.median((values[sides[own]] - means[own]).std(axis=1))
+        left = values[i] - mixture(means[own], means[1 - own], share, logged)
+        ordinary = left.std() <= ORDINARY * typical * np.sqrt((k + 1) / (k - 1))
+        # A sample of a third kind lies between the levels too, but its markers do not agree.
+        agreed = np.sum(left[best] ** 2) < _UNEXPLAINED * np.sum(
+            (values[i] - means[own])[best] ** 2
+        )
+        if ordinary and agreed:
+            found = compared.misplaced(
+                i, z[i], float(tail(z[i], df, CALIBRATION)), contrast, markers
+            )
+            yield replace(found, share=share)
+
+
+def _logged(cohort: Cohort) -> bool:
+    """Whether the values are logs: made here, or given in the range of log2 expression."""
+    given, origin = (
+        cohort.transform == "none" and not cohort.preprocessor.scale,
+        cohort.panel.origin,
     )
-    markers = placed.genes[: tuning.SHARE_MARKERS]
-    for i in np.flatnonzero(judged):
-        other = int(not second[i])
-        sample, home, there = (
-            panel.restored(a[markers], markers) for a in (values[i], means[1 - other], means[other])
+    return cohort.in_log2 or bool(given and np.quantile(origin, 0.9) > 4 and origin.max() < 40)
+
+
+def _best_level(findings: list[Misplaced], tests: float) -> Misplaced:
+    """Return a sample's finding for the level that fits it best, with the smallest p-value of all.
+
+    A sample from far along a time course lies beyond several levels, of which only one is its own.
+    """
+    findings = [f for f in findings if f.across] or findings
+    best = surest = min(findings, key=lambda f: f.pvalue)
+    if surest.across:
+        best = min(findings, key=lambda f: f.levels.distances[f.row, f.other])
+    return replace(best, z=surest.z, pvalue=float(sidak(surest.pvalue, tests)))
+
+
+def _finding(cohort: Cohort, found: Misplaced, n_labels: int, others: list[Misplaced]) -> Finding:
+    factor, names = found.levels.factor, cohort.matrix.samples
+    own, other = factor.levels[found.own], factor.levels[found.other]
+    own = own if factor.is_groups else f"{factor.name} {own}"
+    together = sum(f.across and f.contrast is found.contrast and not f.ambiguous for f in others)
+    if not found.across:
+        reason = f"lies between {own} and {other}, as if about {found.share:.0%} of it were {other}"
+    elif found.partner >= 0:
+        reason = (
+            f"labelled {own}, but resembles {other}; likely swapped with {names[found.partner]}"
         )
-        yield Misplaced(
-            row=int(rows[i]),
-            factor=factor,
-            other=levels[other],
-            position=float(positions[i]),
-            z=float(z[i]),
-            df=placed.df,
-            away=float(np.linalg.norm(values[i] - means[other])),
-            share=mixed_share(sample, home, there, logged=cohort.in_log2),
-            contrast=contrast,
-            markers=panel.columns[markers],
-            partner=-1 if partners is None else int(rows[partners[i]]),
-        )
+        reason += " (or else their two replicates were)" * found.ambiguous
+    else:
+        reason = f"labelled {own}, but resembles {other}"
+        reason += f"; one of {together} labels mixed up between these two" * (together > 2)
+    return Finding(
+        found.row,
+        "label" if found.across else "mixture",
+        reason,
+        float(sidak(found.pvalue, n_labels)),
+        "outlier" if found.across and not found.ambiguous else "suspect",
+        effect=found.z,
+        partner=found.partner,
+        genes=found.markers[:_SHARE_MARKERS],
+        resembles=other,
+        share=found.share,
+        explains=("distance",) * bool(found.z > _PLAIN),
+    )

@@ -12,7 +12,9 @@ import numpy as np
 from .residuals import FREE, ResidualSpace, correlations
 from .rotation import Task, grams_of, rotated_axes
 from .statistic import departures, diagonal, differences, profiles
-from .tuning import SMALL_GROUP
+
+# The spread of a group up to this size is so uncertain that the null must estimate it too.
+SMALL_GROUP = 8
 
 
 class Comparison:

@@ -5,6 +5,9 @@ from scipy.linalg import lapack
 
 # A sample with less than this share of its variance left free is fitted exactly by the design.
 FREE = 1e-8
+# Two samples whose residuals the design correlates more than this are not removed together, since
+# one of them may lie far only because of the other.
+MOST_CORRELATION = 0.1
 
 
 def column_basis(design: np.ndarray) -> np.ndarray:

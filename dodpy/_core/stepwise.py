@@ -9,13 +9,14 @@ from scipy.special import bdtrc
 from .._notes import Untestable
 from .comparison import Comparison, RotatedResiduals
 from .model import LinearModel
-from .residuals import FREE, ResidualSpace, column_basis, correlations, freedom
+from .residuals import FREE, MOST_CORRELATION, ResidualSpace, column_basis, correlations, freedom
 from .rotation import Rotator, exceedances, pvalues
 from .spread import group_variances
 from .statistic import departures
-from .tempering import Tempering
-from .tuning import EXACT_SUSPECT_LEVEL, MATES, ONE_AT_A_TIME, POWER
+from .tempering import POWER, Tempering
 
+# Up to this many samples, they leave one at a time; above it, in batches, to save rotations.
+ONE_AT_A_TIME = 100
 # Rotations before any decision; exceedances that fix a p-value to about a fifth; and the chance
 # below which a step is taken to have no hope of a suspect.
 _PILOT, _ENOUGH_EXCEEDANCES, _HOPELESS = 8, 20, 0.02
@@ -32,6 +33,8 @@ class Rules:
     """The number of cohorts that share the error rate. P-values are multiplied by it."""
     extrapolate: bool = False
     """Whether p-values too small for the rotations to resolve come from a fitted tail."""
+    suspect_level: float = 0.25
+    """No rotations are spent on a step whose p-value is plainly above this."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,7 @@ class _Step:
         for top, sizes in zip(tops, np.abs(correlations(self.basis, tops)), strict=True):
             if not waiting[top]:
                 self.taken.append(np.flatnonzero(sizes > 1 - 1e-6))
-                waiting |= sizes > MATES
+                waiting |= sizes > MOST_CORRELATION
 
     def draw(self, total: int, rotator: Rotator) -> None:
         """Bring the number of rotations up to `total`."""
@@ -142,7 +145,7 @@ class _Step:
 
     def refine(self, later: float, rules: Rules, rotator: Rotator) -> None:
         """Draw rotations until more cannot matter (after Besag and Clifford 1991)."""
-        level = max(EXACT_SUSPECT_LEVEL, rules.alpha) / rules.families
+        level = max(rules.suspect_level, rules.alpha) / rules.families
         while (done := len(self.maxima)) < rules.n_rotations:
             above = int(exceedances(self.maxima, self.scores.max()))
             at_best = (1 + above * rules.families) / (1 + rules.n_rotations)

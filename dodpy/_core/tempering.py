@@ -6,8 +6,10 @@ import numpy as np
 
 from .residuals import FREE, column_basis, correlations, freedom, predictors, residual_gram
 from .rotation import significant
-from .tuning import POWER
 
+# Eigenvalues are taken to this power. At 1, the data as it is, the leading biological axes hide
+# other departures; below 1/3 nothing more is found.
+POWER = 1 / 3
 # Nodes in log s for x^POWER = sin(π POWER) / π ∫ x / (x + s) s^(POWER - 1) ds, around log x = 0.
 # The integrand is smooth and falls exponentially both ways, so the trapezoid rule is exact to 1e-7.
 _STEP = 1.0
@@ -23,7 +25,7 @@ class Tempered:
     plain: np.ndarray
     """The squared length of each standardised residual, untempered."""
     directions: np.ndarray
-    """Unit vectors, on the axes of the fit. A sample outside it has further, unlisted axes."""
+    """Untempered unit vectors on the axes of the fit. An outsider has further, unlisted axes."""
     noise: np.ndarray
     """How much of each variance the samples' known noise accounts for."""
     freedom: np.ndarray
@@ -52,18 +54,17 @@ class Tempering:
     def members(self, noise: np.ndarray) -> Tempered:
         """The samples of the fit: the rows of Ṽ U Λ^(POWER / 2)."""
         free = freedom(self.basis)
-        points = self.vectors * self.eigenvalues ** (POWER / 2)
-        points /= np.sqrt(np.maximum(free, FREE))[:, None]
+        points = self.vectors / np.sqrt(np.maximum(free, FREE))[:, None]
         known = noise[self.rows]
         if known.any():
             known = correlations(self.basis) ** 2 @ (known * free)
-        plain = self.vectors**2 @ self.eigenvalues / np.maximum(free, FREE)
-        return _tempered(points, np.einsum("ij,ij->i", points, points), plain, known, free)
+        tempered, plain = (points**2 @ self.eigenvalues**power for power in (POWER, 1))
+        return _tempered(points * np.sqrt(self.eigenvalues), tempered, plain, known, free)
 
     def outsiders(self, rows: np.ndarray, noise: np.ndarray) -> Tempered:
         """Each of `rows` as it would be if it alone joined the fit.
 
-        Its prediction residual borders Λ with a row (a, b). The first row of that matrix's power
+        Its prediction residual borders Λ with a row (a, b). The first entry of that matrix's power
         follows from its resolvent, with no further eigendecomposition.
         """
         weights, free = predictors(self._design[self.rows], self._design[rows])
@@ -82,7 +83,7 @@ class Tempering:
         across = np.maximum(a - along.sum(axis=1), 0)[:, None]
         schur = across + s * (along @ resolvent)
         terms = np.sin(np.pi * POWER) / np.pi * _STEP * s**POWER / (schur + s)
-        points = b * ((terms * s) @ resolvent.T) / values ** (POWER / 2) * unit ** (POWER / 2)
+        points = b * np.sqrt(unit / values)
         known = free * (noise[rows] + weights**2 @ noise[self.rows])
         return _tempered(points, (terms * schur).sum(axis=1) * unit**POWER, a * unit, known, free)
 
@@ -90,7 +91,7 @@ class Tempering:
 def _tempered(
     points: np.ndarray, squares: np.ndarray, plain: np.ndarray, noise: np.ndarray, free: np.ndarray
 ) -> Tempered:
-    directions = points / np.sqrt(np.where(squares > 0, squares, 1))[:, None]
+    directions = points / np.sqrt(np.where(plain > 0, plain, 1))[:, None]
     return Tempered(
         squares ** (1 / POWER), plain, directions.astype(np.float32), noise, free * (free > FREE)
     )

@@ -30,6 +30,9 @@ from .transforms import fit_transform
 
 T = TypeVar("T")
 
+# With fewer genes, chance alone puts samples close together or a gene far out.
+FEW_GENES = 20
+
 
 @dataclass(frozen=True)
 class Preprocessing:
@@ -53,10 +56,13 @@ class Cohort:
     preprocessor: Preprocessor
     model: LinearModel
     n_genes: int
+    n_varying: int
+    """The genes that vary among the trusted samples. Constant ones change no check."""
     lengths: np.ndarray
     """The samples' squared lengths, by which a later pass can tell that the data is unchanged."""
     screening: Screening
     panel: Panel
+    weight_panel: Panel
     notes: list[Note]
     known_genes: KnownGenes = field(default_factory=KnownGenes)
     scatter: float | None = None
@@ -153,7 +159,7 @@ def prepare(
     metrics = None
     if choices.gappy or choices.transform != "none":
         metrics = qc_metrics(matrix, design.groups, workers)
-    screening = screen(matrix, choices.transform, metrics, design.unlabelled(), gaps_fail=noise)
+    screening = screen(matrix, choices.transform, metrics, design, gaps_fail=noise)
     rows, columns, notes = _testable(design, matrix.trusted, screening)
     tested, groups = matrix.take(rows), design.groups[rows]
 
@@ -177,6 +183,7 @@ def prepare(
             if noise
             else LinearModel.of(gram, columns, groups)
         )
+    kept = Panel.join(products.panels) if panel else Panel.empty()
     return Cohort(
         rows=rows,
         matrix=tested,
@@ -185,9 +192,11 @@ def prepare(
         preprocessor=preprocessor,
         model=model,
         n_genes=products.n_genes,
+        n_varying=max(products.n_varying, 1),
         lengths=np.diag(products.gram).copy(),
         screening=screening,
-        panel=Panel.join(products.panels) if panel else Panel.empty(),
+        panel=kept,
+        weight_panel=Panel.join(products.even_panels) if products.even_panels else kept,
         notes=notes + _notes(tested, choices, metrics, products),
     )
 

@@ -11,7 +11,7 @@ from .._utils.parallel import Workers
 from .counts import Counts
 from .matrix import Matrix
 from .missing import Overlap, gram_correction, overlap
-from .panel import PANEL_ENTRIES, Panel
+from .panel import LEAST_WEIGHT_GENES, PANEL_ENTRIES, WEIGHT_ENTRIES, Panel
 from .preprocess import Chunk, Preprocessor
 from .stream import Additive, map_chunks, total
 
@@ -21,7 +21,10 @@ class Products(Additive):
     gram: np.ndarray
     """Of the values with their gaps filled in."""
     n_genes: int
+    n_varying: int
     panels: list[Panel]
+    even_panels: list[Panel]
+    """An even sample of the genes, if there are too many to fit the weights to."""
     overlap: Overlap | None = None
     counting: np.ndarray | None = None
     """Each sample's variance from counting reads, summed over genes."""
@@ -43,7 +46,9 @@ def sum_products(
 ) -> Products:
     """Read the matrix once. On request, also sum the known `noise` and keep a `panel`."""
     variance = None if matrix.cells is None else matrix.cells.variance
-    share = panel * PANEL_ENTRIES / (len(matrix.samples) * matrix.n_genes)
+    n = len(matrix.samples)
+    genes = np.array([PANEL_ENTRIES / n, max(WEIGHT_ENTRIES / n, LEAST_WEIGHT_GENES)])
+    share = panel * genes / matrix.n_genes
     products = total(
         map_chunks(matrix, partial(_products, preprocessor, variance, noise, share), workers)
     )
@@ -60,7 +65,7 @@ def _products(
     preprocessor: Preprocessor,
     cell_variance: np.ndarray | None,
     noise: bool,
-    share: float,
+    share: np.ndarray,
     raw: np.ndarray,
     columns: np.ndarray,
 ) -> Products | None:
@@ -70,9 +75,14 @@ def _products(
     values, shared = chunk.values, None
     if preprocessor.gappy:
         shared = overlap(values - fit.fitted(values), chunk.gaps, fit)
-    panels = [Panel.of(chunk, share)] if share else []
+    panels = [Panel.of(chunk, share[0])] if share[0] else []
+    even = [Panel.of(chunk, share[1], evenly=True)] if share[1] > 0 and share.min() < 1 else []
     known = _noise(preprocessor, chunk, cell_variance) if noise else (None, None)
-    return Products(values @ values.T, len(chunk.columns), panels, shared, *known)
+    trusted = chunk.raw if fit.trusted.all() else chunk.raw[fit.trusted]
+    # Nearly every gene that varies at all does so between the first two samples.
+    doubtful = trusted[:, trusted[0] == trusted[1]]
+    varying = len(chunk.columns) - int(np.sum((doubtful == doubtful[0]).all(axis=0)))
+    return Products(values @ values.T, len(chunk.columns), varying, panels, even, shared, *known)
 
 
 def _noise(

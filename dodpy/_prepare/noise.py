@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from .._core import tuning
 from .._core.model import LinearModel
 from .._core.spread import group_variances
 from .gram import Products
 from .matrix import Matrix
 
+# The share of the predicted counting noise that may be wrong, as seen in simulated counts.
+COUNTING_DOUBT = 0.05
+# Drawing few cells moves a sample along only a few axes, so that noise can be twice its mean.
+_CELL_DOUBT = 1.0
 # The quantile of the samples' noise that goes with the lower quartile of their distances.
 _QUIETER = 0.4
 
@@ -33,8 +36,8 @@ def with_noise(
 
     extra, spread = np.zeros(n), np.ones(n)
     if (noise := counting + drawing).any():
-        extra += (1 + tuning.COUNTING_DOUBT) * beyond_typical(counting)
-        extra += (1 + tuning.CELL_DOUBT) * beyond_typical(drawing)
+        extra += (1 + COUNTING_DOUBT) * beyond_typical(counting)
+        extra += (1 + _CELL_DOUBT) * beyond_typical(drawing)
         observed = np.zeros(n)
         own = np.ix_(trusted, trusted)
         observed[trusted] = group_variances(gram[own], design[trusted], groups[trusted])

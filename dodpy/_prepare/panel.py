@@ -8,6 +8,9 @@ from .preprocess import Chunk
 
 # 32 MB. A larger matrix keeps the genes of widest range, among which lie all that stand out.
 PANEL_ENTRIES = 1 << 23
+# The weights use all genes up to this many entries. Beyond, they use an even sample of genes, since
+# those of widest range are the ones in which the noisiest sample stands out.
+WEIGHT_ENTRIES, LEAST_WEIGHT_GENES = 1 << 21, 2000
 
 
 @dataclass(frozen=True)
@@ -21,16 +24,16 @@ class Panel:
     seen: np.ndarray | None
 
     @classmethod
-    def of(cls, chunk: Chunk, share: float) -> "Panel":
-        """That `share` of a chunk's genes."""
+    def of(cls, chunk: Chunk, share: float, *, evenly: bool = False) -> "Panel":
+        """That `share` of a chunk's genes: those of widest range, or else `evenly` spaced ones."""
         values, kept = chunk.values, np.arange(len(chunk.columns))
-        highest, lowest = values.max(axis=0), values.min(axis=0)
+        wanted = int(np.ceil(share * len(kept)))
         if share < 1:
-            wanted = int(np.ceil(share * len(highest)))
-            kept = np.sort(np.argpartition(lowest - highest, wanted - 1)[:wanted])
+            even = np.linspace(0, len(kept) - 1, wanted).astype(np.intp)
+            kept = even if evenly else np.sort(np.argsort(-np.ptp(values, axis=0))[:wanted])
             values = values.take(kept, axis=1)
         # float32 has too little range for values in any unit.
-        unit = float(max(highest.max(), -lowest.min()))
+        unit = float(max(values.max(), -values.min()))
         small = np.multiply(values, 1 / (unit or 1), out=np.empty(values.shape, np.float32))
         seen = None if chunk.gaps is None else ~chunk.gaps[:, kept]
         return cls(small, unit, chunk.origin[kept], chunk.columns[kept], seen)

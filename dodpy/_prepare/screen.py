@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from .._notes import InputError, Untestable
 from .._spelling import option
+from .design import Design
 from .matrix import Matrix
 from .metrics import Metrics
 
@@ -15,7 +17,7 @@ _DEAD_DEPTH, _DEAD_GENES = 0.01, 0.5
 # A library with fewer reads does not count towards the median depth, unless all are as shallow.
 DEAD_READS = 2000
 # A sample has failed if it lacks most values, and this much more of them than is usual.
-_MORE_MISSING = 0.25
+MORE_MISSING = 0.25
 # With more than this missing, nothing is left to compare, however gappy the others are.
 _NOTHING_LEFT = 0.9
 # One library in so many may be far deeper than the rest without making those look dead.
@@ -40,21 +42,23 @@ class Screening:
 
 
 def screen(
-    matrix: Matrix, transform: str, metrics: Metrics | None, reasons: np.ndarray, gaps_fail: bool
+    matrix: Matrix, transform: str, metrics: Metrics | None, design: Design, gaps_fail: bool
 ) -> Screening:
-    """Add the samples with too little data to those that already have `reasons` to stay out.
+    """Set aside the samples that have too little data, or no label.
 
     Unless `gaps_fail`, as under the paper's procedures, a mostly missing sample is just untested.
     """
-    found = Screening.of(reasons)
-    few = np.zeros(len(reasons), dtype=bool) if matrix.cells is None else matrix.cells.too_few
+    found = Screening.of(design.unlabelled())
+    few = (
+        np.zeros(len(matrix.samples), dtype=bool) if matrix.cells is None else matrix.cells.too_few
+    )
     if matrix.cells is not None:
         found.reasons[few] = f"fewer than {matrix.cells.minimum} cells"
     if metrics is None:
         return found
     trusted, aside = matrix.trusted, few
     if metrics.gaps:
-        gappy, aside, failed = _gappy_samples(metrics, trusted)
+        gappy, aside, failed = _gappy_samples(metrics, design, trusted)
         found.reasons[aside], found.causes[failed & gaps_fail] = gappy[aside], "missing"
         found.columns["missing"] = metrics.missing
     if transform not in ("counts", "log"):
@@ -93,16 +97,38 @@ def _failed_libraries(metrics: Metrics, trusted: np.ndarray, pseudobulk: bool) -
 
 
 def _gappy_samples(
-    metrics: Metrics, trusted: np.ndarray
+    metrics: Metrics, design: Design, trusted: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Why each sample has too many gaps, or ""; which cannot be tested; and which have failed."""
     shares = metrics.missing
-    usual = np.median(shares[trusted])
-    more = shares > usual + _MORE_MISSING
-    failed = more & (shares > 0.5)
-    aside = failed | (shares > _NOTHING_LEFT)
-    texts = [
-        f"{share:.0%} of its values are missing, against {usual:.0%} in most" if odd else ""
-        for share, odd in zip(shares, more | aside, strict=True)
-    ]
-    return np.array(texts, dtype=object), aside, failed
+    usual = usual_deficit(shares, design, trusted)[0]
+    failed = shares > np.maximum(usual + MORE_MISSING, 0.5)
+    aside, texts = failed | (shares > _NOTHING_LEFT), np.full(len(shares), "", dtype=object)
+    texts[aside] = [describe_gaps(shares[i], usual[i]) for i in np.flatnonzero(aside)]
+    return texts, aside, failed
+
+
+def describe_gaps(share: float, usual: float) -> str:
+    return f"{share:.0%} of its values are missing, against {usual:.0%} in most"
+
+
+def usual_deficit(
+    deficits: np.ndarray, design: Design, trusted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The deficit to expect of each sample, such as its share of gaps, and the level that sets it.
+
+    That is the cohort's median, unless the sample's group or batch is worse throughout: its better
+    quarter then sets the standard. Equally sparse controls are so by design, and no outliers.
+    """
+    usual = np.full(len(deficits), np.median(deficits[trusted]))
+    where = np.full(len(deficits), "", dtype=object)
+    factors = design.covariates.select_dtypes("category").items()
+    for name, labels in [("group", pd.Series(design.label_of(design.groups))), *factors]:
+        codes, levels = pd.factorize(labels.where(labels != ""))
+        known = trusted & (codes >= 0)
+        by_level = pd.Series(deficits[known]).groupby(codes[known])
+        better = by_level.quantile(0.25, interpolation="lower")[by_level.size() > 1]
+        standard = better.reindex(codes).to_numpy()
+        worse = standard > usual
+        usual[worse], where[worse] = standard[worse], [f"{name} {levels[c]}" for c in codes[worse]]
+    return usual, where

@@ -4,14 +4,18 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._notes import InputError
 
-SIZES = ("whole", "3+3", "5+5", "10+10")
-MEASURES = ("alarm", "others", "named", "label", "swap", "mixture", "foreign", "noise")
+SIZES = ("whole", "3+3", "5+5", "10+10", "cohort")
+MEASURES = (
+    *("alarm", "others", "named", "misblamed", "label", "swap", "many"),
+    *("mixture", "foreign", "noise", "stranger"),
+)
 _REPLICATES = {"3+3": 3, "5+5": 5, "10+10": 10}
 _MOST_GENES = 6000
 
@@ -23,10 +27,13 @@ class Experiment:
     fault: str
     """"alarm" if nothing was planted, as in a whole study."""
     values: np.ndarray
-    groups: np.ndarray
+    groups: Any
     wrong: np.ndarray
     """The samples that the authors named, or that hold the planted fault."""
     covariates: pd.DataFrame | None = None
+    genes: pd.Index | None = None
+    rightly_labelled: np.ndarray | None = None
+    """The `wrong` samples whose fault is no wrong label and no mixture, if there are any."""
 
 
 def study_folders(data: str | Path) -> list[Path]:
@@ -45,21 +52,26 @@ def whole_study(folder: Path) -> tuple[Experiment, pd.DataFrame]:
     terms = json.loads((folder / "source.json").read_text()).get("covariates_used")
     values, named = matrix[sheet["sample"]].to_numpy(float).T, sheet["bad"].eq("1").to_numpy(bool)
     groups, covariates = sheet["group"].to_numpy(), sheet[terms] if terms else None
-    return Experiment(folder.name, "whole", "alarm", values, groups, named, covariates), sheet
+    # A swapped sample is sound in itself, so it cannot stand in for a bad one.
+    about = covariates, matrix.index.astype(str), named & sheet["fault"].ne("swap").to_numpy(bool)
+    return Experiment(folder.name, "whole", "alarm", values, groups, named, *about), sheet
 
 
 def experiments(
     folder: Path, draws: int, seed: int, *, planted: bool = True
 ) -> Iterator[Experiment]:
-    """The whole study, then `draws` pairs of groups of each size, clean and with each fault."""
-    whole, sheet = whole_study(folder)
+    """The whole study, then `draws` pairs of groups of each size, clean and with each fault.
+
+    Last come cohorts of 10 to 30 samples of one group, alone and with a stranger from another.
+    """
+    whole, _ = whole_study(folder)
     yield whole
     rng = np.random.default_rng([seed, *folder.name.encode()])
-    values = whole.values[:, np.sort(rng.permutation(whole.values.shape[1])[:_MOST_GENES])]
-    # A swapped sample is sound in itself, so it cannot stand in for a bad one.
-    bad = whole.wrong & sheet["fault"].ne("swap").to_numpy(bool)
+    kept = np.sort(rng.permutation(whole.values.shape[1])[:_MOST_GENES])
+    values, bad = whole.values[:, kept], whole.rightly_labelled
+    genes = None if whole.genes is None else whole.genes[kept]
+    names, counts = np.unique(whole.groups[~whole.wrong], return_counts=True)
     for size, k in _REPLICATES.items():
-        names, counts = np.unique(whole.groups[~whole.wrong], return_counts=True)
         large, labels = list(names[counts >= k]), np.repeat(["a", "b"], k)
         for _ in range(draws * (len(large) > 1)):
             pair = rng.choice(large, 2, replace=False)
@@ -77,8 +89,17 @@ def experiments(
             if (named := np.flatnonzero(bad & (whole.groups == pair[0]))).size:
                 cases["named"] = np.vstack([values[rng.choice(named)], clean[1:]])
             for fault, data in cases.items():
-                wrong = np.isin(np.arange(2 * k), {"alarm": [], "swap": [0, k]}.get(fault, [0]))
-                yield Experiment(folder.name, size, fault, data, labels, wrong)
+                faulty = {"alarm": [], "swap": [0, k], "many": [0, 1, 2, k, k + 1, k + 2]}
+                wrong = np.isin(np.arange(2 * k), faulty.get(fault, [0]))
+                right = wrong if fault in ("named", "foreign", "noise") else None
+                yield Experiment(folder.name, size, fault, data, labels, wrong, None, genes, right)
+    largest = whole.groups == names[counts.argmax()]
+    for _ in range(draws * (counts.max() >= 10 and len(names) > 1)):
+        rows = rng.permutation(np.flatnonzero(largest & ~whole.wrong))[: rng.integers(10, 31)]
+        stranger = rng.choice(np.flatnonzero(~largest & ~whole.wrong))
+        for fault, own in ("alarm", rows), ("stranger", np.r_[stranger, rows]):
+            wrong = own == stranger
+            yield Experiment(folder.name, "cohort", fault, values[own], None, wrong, None, genes)
 
 
 def _with_faults(
@@ -106,9 +127,11 @@ def _with_faults(
     }
     rows = {name: np.log2(row) if logged else row for name, row in linear.items()}
     rows = {"label": stranger} | {name: np.rint(r) if counts else r for name, r in rows.items()}
-    swapped = clean.copy()
-    swapped[[0, k]] = clean[[k, 0]]
-    return {"swap": swapped} | {name: np.vstack([row, clean[1:]]) for name, row in rows.items()}
+    cases = {name: np.vstack([row, clean[1:]]) for name, row in rows.items()}
+    for name, number in [("swap", 1), ("many", 3)][: 1 + (k == 10)]:
+        cases[name], moved = clean.copy(), np.r_[:number, k : k + number]
+        cases[name][moved] = clean[np.roll(moved, number)]
+    return cases
 
 
 def outcomes(experiment: Experiment, called: np.ndarray) -> list[tuple[str, str, str, float]]:
@@ -123,10 +146,20 @@ def outcomes(experiment: Experiment, called: np.ndarray) -> list[tuple[str, str,
     return [(experiment.study, experiment.size, name, float(v)) for name, v in found.items()]
 
 
-def rates(rows: list[tuple[str, str, str, float]]) -> pd.DataFrame:
-    """Each size's mean over the studies, which all weigh the same."""
+def rates(rows: list[tuple[str, str, str, float]], *, intervals: bool = False) -> pd.DataFrame:
+    """Each size's mean over the studies, which all weigh the same.
+
+    With `intervals`, each mean is text and has its 95% bootstrap interval over the studies.
+    """
+
+    def with_interval(values: pd.Series) -> str:
+        means = np.random.default_rng(0).choice(values.to_numpy(), (4000, len(values))).mean(axis=1)
+        return "{:.3f} ({:.2f}-{:.2f})".format(values.mean(), *np.quantile(means, [0.025, 0.975]))
+
     table = pd.DataFrame(rows, columns=["study", "size", "measure", "rate"])
     by_study = table.groupby(["size", "measure", "study"])["rate"].mean()
-    means = by_study.groupby(["size", "measure"]).mean().unstack()
+    means = (
+        by_study.groupby(["size", "measure"]).agg(with_interval if intervals else "mean").unstack()
+    )
     means = means.reindex(index=SIZES, columns=[name for name in MEASURES if name in means])
     return means.assign(studies=table.groupby("size")["study"].nunique()).reset_index(names="size")

@@ -50,7 +50,7 @@ def test_the_score_ranks_the_verdicts_and_meets_the_lines(faulty, options):
     lines = [-np.inf, result.params["suspect_threshold"], result.threshold, np.inf]
     bands = pd.cut(table["score"], lines, right=False, labels=["ok", "suspect", "outlier"])
     assert bands.tolist() == table["verdict"].tolist()
-    assert table["score"].is_unique
+    assert table["score"][table["cause"] != "label"].is_unique
 
 
 def test_weights_have_geometric_mean_one_and_fall_with_noise(faulty):
@@ -88,9 +88,9 @@ def test_levels_that_do_not_differ_stay_silent():
         assert not table["cause"].isin(["label", "mixture"]).any()
 
 
-# Between pairs, it could as well be the other two. Triplicates leave only two to vouch for a level.
+# Between pairs, it could as well be the other two.
 @pytest.mark.parametrize(
-    ("each", "verdicts"), [(2, ["suspect"] * 4), (3, ["suspect"] * 2), (4, ["outlier"] * 2)]
+    ("each", "verdicts"), [(2, ["suspect"] * 4), (3, ["outlier"] * 2), (4, ["outlier"] * 2)]
 )
 def test_a_swap_among_many_donors(each, verdicts):
     rng, donors = np.random.default_rng(0), np.repeat(np.arange(12), each)

@@ -1,17 +1,18 @@
 """The parts of the default test against slow answers."""
 
 import math
+import statistics
 
 import numpy as np
 import pytest
 import slow_answers as slow
 from scipy import stats
 
-from dodpy._core import tuning
-from dodpy._core.labels import mixed_share, placements, without_effects
-from dodpy._core.scatter import bulk_scatter, tail
+from dodpy._core import placement
+from dodpy._core.null import bulk_scatter, tail
+from dodpy._core.placement import Pair, level_distances, mixed_shares, mixture, without_effects
 from dodpy._core.statistic import differences_from
-from dodpy._core.tempering import Tempering
+from dodpy._core.tempering import POWER, Tempering
 from dodpy._core.weights import precision_weights
 
 
@@ -23,10 +24,10 @@ def test_an_outsider_is_as_long_as_if_it_alone_joined_the_fit(p, size):
     x[12:] *= size
     design, members = np.c_[np.eye(2)[np.arange(14) % 2], rng.normal(size=14)], np.arange(12)
     fit, quiet = Tempering(x @ x.T, design, members), np.zeros(14)
-    expected = slow.tempered_variances(x[:12], design[:12], tuning.POWER)
+    expected = slow.tempered_variances(x[:12], design[:12], POWER)
     np.testing.assert_allclose(fit.members(quiet).variances, expected, rtol=1e-6)
     joined = [np.r_[members, i] for i in (12, 13)]
-    expected = [slow.tempered_variances(x[rows], design[rows], tuning.POWER)[-1] for rows in joined]
+    expected = [slow.tempered_variances(x[rows], design[rows], POWER)[-1] for rows in joined]
     np.testing.assert_allclose(fit.outsiders(np.r_[12, 13], quiet).variances, expected, rtol=1e-3)
 
 
@@ -43,10 +44,10 @@ def test_differences_of_distances_from_outside():
 def test_positions_leave_each_sample_out():
     rng, second = np.random.default_rng(0), np.arange(9) >= 4
     x = rng.normal(size=(9, 400)) + np.outer(second, rng.normal(0, 0.7, 400))
-    placed = placements(x.astype(np.float32), None, np.arange(9), second, np.ones(9, bool))[0]
-    settings = tuning.MARKERS, tuning.MARKER_PRIOR_DF, tuning.MARKER_POWER
+    placed = Pair(x.astype(np.float32), None, second).place(second, np.ones(9, bool))[0]
+    settings = placement.MARKERS, placement.MARKER_PRIOR_DF, placement.MARKER_POWER
     expected = [slow.position(x, second, i, *settings) for i in range(9)]
-    np.testing.assert_allclose(placed.positions, expected, atol=1e-4)
+    np.testing.assert_allclose(placed, expected, atol=1e-4)
 
 
 def test_removing_a_batch_keeps_each_genes_mean():
@@ -59,7 +60,31 @@ def test_removing_a_batch_keeps_each_genes_mean():
 def test_a_share_is_taken_on_the_linear_scale():
     own, other = np.random.default_rng(0).lognormal(5, 2, (2, 30))
     logs = np.log2([0.8 * own + 0.2 * other, own, other])
-    assert mixed_share(*logs, logged=True) == pytest.approx(0.2)
+    assert mixed_shares(logs[:1], *logs[1:], logged=True) == pytest.approx(0.2)
+    np.testing.assert_allclose(mixture(*logs[1:], 0.2, logged=True), logs[0])
+
+
+def test_median_distances_to_each_level():
+    x, levels = np.random.default_rng(0).normal(size=(10, 7)), np.array([0, 0, *[1] * 3, *[2] * 5])
+    trusted = np.arange(10) < 9
+    expected = [
+        [
+            statistics.median_low(
+                math.dist(x[i], x[j]) for j in range(9) if j != i and levels[j] == level
+            )
+            for level in range(3)
+        ]
+        for i in range(10)
+    ]
+    np.testing.assert_allclose(level_distances(x, levels, trusted), expected)
+
+
+def test_untempered_directions_keep_the_angles_between_residuals():
+    x = np.random.default_rng(0).normal(size=(9, 40))
+    fit, quiet = Tempering(x @ x.T, np.ones((9, 1)), np.arange(7)), np.zeros(9)
+    found = np.vstack([fit.members(quiet).directions, fit.outsiders(np.r_[7, 8], quiet).directions])
+    units = (residuals := x - x[:7].mean(axis=0)) / np.linalg.norm(residuals, axis=1)[:, None]
+    np.testing.assert_allclose(found @ found[:7].T, units @ units[:7].T, atol=1e-5)
 
 
 def test_the_bulk_ignores_a_far_tenth():
@@ -69,7 +94,7 @@ def test_the_bulk_ignores_a_far_tenth():
     assert bulk_scatter(far, len(values)) == bulk_scatter(farther, len(values)) < 2.4
 
 
-def test_leniency_divides_the_odds():
+def test_calibration_divides_the_odds():
     plain, lenient = stats.t.sf(3.0, 7), tail(3.0, 7, 2.0)
     assert lenient / (1 - lenient) == pytest.approx(plain / (1 - plain) / 2)
 

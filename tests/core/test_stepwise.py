@@ -9,7 +9,7 @@ from scipy.stats import binom, ks_2samp
 from dodpy._core.model import LinearModel
 from dodpy._core.rotation import Rotator
 from dodpy._core.stepwise import Rules, stepwise
-from dodpy._core.tuning import POWER
+from dodpy._core.tempering import POWER
 from dodpy._utils.parallel import Workers, single_threaded_blas
 from dodpy.datasets import simulate
 
