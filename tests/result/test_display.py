@@ -66,8 +66,10 @@ def test_every_finding_is_shown_and_only_its_own_pvalue(result):
 
 def test_explain_shows_the_genes_of_each_finding(example):
     adata = example.copy()
-    adata.X[3, 100:130] += 50_000
-    result = dodpy.detect(adata, groups="condition")
+    adata.X[3, 100:106] = 20 * adata.X[:, 100:106].max(axis=0)
+    result = dodpy.detect(
+        adata, groups="condition", gene_sets={"mine": adata.var_names[100:106].tolist()}
+    )
     explained = result.explain("control_04")
     assert {"label", "genes"} <= set(explained["finding"].head(4))
     assert "; ".join(explained.attrs["findings"]) == result.table["reason"]["control_04"]
