@@ -17,8 +17,8 @@ from .._spelling import option
 from . import duplicates
 from .finding import Checked, Finding
 
-# `dodpy bench fit` gives the prior and the calibration.
-NULL = NullDistribution(prior=0.2, prior_df=30, calibration=1.5)
+# `dodpy bench fit` gives the calibration. The prior is the scatter of a typical real study.
+NULL = NullDistribution(prior=0.2, prior_df=30, calibration=2.05)
 # A sample this many standard deviations out takes no part in the fits of the other checks.
 _GROSS = 3.5
 # A measure of distance counts up to this multiple of the plain distance less known noise, in logs.
@@ -31,8 +31,9 @@ _STRANGER_PRIOR_DF = 8
 # Shallow libraries fail more often, so each gets a part of alpha that is inverse to its depth, up
 # to this multiple of a typical library's part.
 _MOST_DEPTH_WEIGHT = 8.0
-# From these degrees of freedom on, a cohort's bulk can show that it is as even as normal data.
-_LARGE_COHORT = 20
+# From these degrees of freedom on, a cohort counts as even if its scatter is less than this
+# multiple of what normal data would show.
+_LARGE_COHORT, _EVEN = 20, 2.0
 # Deep libraries lie at down to 0.7 of the typical distance; a pool or an average lies closer.
 _QUIET_RATIO = 2 / 3
 
@@ -149,7 +150,7 @@ def _normal_pvalues(cohort: Cohort, found: Distances) -> np.ndarray:
     quiet = (np.maximum(found.tempered, found.plain) < math.log(_QUIET_RATIO)) & (
         duplicates.measure(cohort).sets < 0
     )
-    even = _is_one_population(cohort) and found.scatter < 1.5 * found.sampling
+    even = _is_one_population(cohort) and found.scatter < _EVEN * found.sampling
     pvalues = ndtr(-np.abs(_excess(found)) / max(found.sampling, LEAST_SCATTER))
     quietly = ndtr(found.tempered / max(found.scatter, found.sampling, LEAST_SCATTER))
     return np.select([quiet, even & (_excess(found) > 0)], [quietly, pvalues], 1)

@@ -22,7 +22,7 @@ from .finding import Checked, Finding
 from .levels import ALL_PAIRS_OF, ORDINARY, Compared, Levels, Misplaced
 
 # The odds of this check's p-values are divided by this, which `dodpy bench fit` gives.
-CALIBRATION = 1.0
+CALIBRATION = 0.68
 # Markers are sought among this many of the most variable genes. More add nothing.
 _GENES = 2000
 # Genes that are missing in more samples than this would be placed by their filled-in values.

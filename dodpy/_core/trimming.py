@@ -31,7 +31,7 @@ class Distances:
     scatter: float
     plain_scatter: float
     """From the samples nearer than the median alone, among which no stranger can be. It is infinite
-    if more than a fifth of the samples left the core, since the cohort is then not one population."""
+    if more than a fifth left the core, since the cohort is then not one population."""
     df: int
     """The degrees of freedom of these two standard deviations, which are those of the core."""
     sampling: float

@@ -25,8 +25,8 @@ _ALPHA = 0.05
 _ACCEPTED = {"whole": 0.12, "3+3": 0.07, "5+5": 0.11, "10+10": 0.13}
 # Each check, its calibration in force, and its part of those alarms. The parts leave a margin.
 _CHECKS = {
-    "distance": (distance.check, distance.NULL.calibration, 0.58),
-    "genes": (genes.check, genes.NULL.calibration, 0.14),
+    "distance": (distance.check, distance.NULL.calibration, 0.56),
+    "genes": (genes.check, genes.NULL.calibration, 0.12),
     "label": (labels.check, labels.CALIBRATION, 0.2),
 }
 # Of each size from each study. Alarms are rare, so with far fewer the fit moves by chance.
