@@ -23,7 +23,7 @@ _MIN_HOUSEKEEPING = 8
 # Other vertebrates share the housekeeping genes' symbols, but not the "native" ones. A human, mouse
 # or rat table has one of those to five housekeeping genes. Half of that is enough, less a few.
 _NATIVE_SHARE, _NATIVE_SLACK = 0.1, 4
-# What parts an id from its version, or from the other names of a compound.
+# These characters separate an id from its version, or from the other names in a compound.
 _TO_TABS = bytes.maketrans(b"|.;,:_/()' ", b"\t" * 11)
 _ID_COLUMN = re.compile(r"symbol|entrez|ensembl|^(gene|feature)[\W_]?(s|ids?|names?)?$", re.I)
 _LENGTH_COLUMN = re.compile(r"(gene|feature|tx|transcript|exon|eff\w*)?[\W_]?(length|len)", re.I)

@@ -44,7 +44,7 @@ class Study:
 
 def run(*, quick: bool, data: str) -> list[pd.DataFrame]:
     folders = study_folders(data)
-    studies = [study for study in map(load, folders[:: 8 if quick else 1]) if _has_markers(study)]
+    studies = [study for study in map(load, folders[:: 3 if quick else 1]) if _has_markers(study)]
     draws, rng = 1 if quick else 4, np.random.default_rng(0)
     profiles = read_profiles(folders[0].parent.parent / "genes")
     planted = [row for study in studies for row in _mixtures(study, profiles, draws, rng)]

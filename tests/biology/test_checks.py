@@ -293,3 +293,24 @@ def test_the_background_of_y_probes_makes_no_males():
     values = as_array(cohort().drop(columns="XIST"))
     values[members("Y genes")] += 3
     assert set(dodpy.detect(values).table["sex"]) == {""}
+
+
+def test_a_wrong_sex_does_not_hide_a_wrong_group():
+    values = with_males(cohort(), ["s0", "s1", "s6", "s7"])
+    values.iloc[6:, -300:] *= 3
+    sexes = ["M", "M", "F", "F", "F", "F"] * 2
+    swapped = as_counts(values).iloc[[8, *range(1, 8), 0, 9, 10, 11]].set_axis(values.index)
+    result = dodpy.detect(swapped, groups=np.repeat(["a", "b"], 6), check={"sex": sexes})
+    assert named(result, "sex") == ["s0", "s8"]
+    assert result.table.loc["s0", "partner"] == "s8"
+
+
+def test_a_trace_does_not_excuse_other_high_genes():
+    values = with_tissue(cohort(), "liver", s3=0.001)
+    values.loc["s3", OTHERS[:30]] *= 3000
+    result = dodpy.detect(as_counts(values))
+    found = result.findings.query("sample == 's3' and cause == 'genes'")
+    assert dict(zip(found["signature"], found["verdict"], strict=True)) == {
+        "": "outlier",
+        "liver": "suspect",
+    }
