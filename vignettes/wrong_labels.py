@@ -45,7 +45,7 @@ result
 # %% [markdown]
 # ## Why?
 #
-# Two samples recorded as men lie among the women, and two recorded as women among the men. Their
+# Two samples recorded as men lie among the women, and three recorded as women among the men. Their
 # `distance_ratio` is near 1, since a handful of genes in 12,625 hardly moves a sample. For the same
 # reason, a PCA or a dendrogram of all genes would not show them.
 
@@ -54,7 +54,7 @@ ax = dodpy.pl.finding(result, "04016")
 
 # %% [markdown]
 # `explain` lists first the genes behind the finding. Here are the log2 values of the first three:
-# the median of each sex, and then the four samples.
+# the median of each sex, and then the five samples.
 
 # %%
 probes = result.explain("04016", n_genes=3).index
@@ -94,13 +94,14 @@ print(f"{kept.n_obs} of {adata.n_obs} samples are kept")
 # `result.report("qc.html")` ends with a full paragraph. In short:
 #
 # > Samples were screened with dodpy within each lineage, and their recorded sex was checked against
-# > their expression, at a nominal family-wise error rate of 0.05. Four of 128 arrays (04016, 22010,
-# > 26003 and 36002) resembled the other sex, and were left out.
+# > their expression, at a nominal family-wise error rate of 0.05. Five of 128 arrays (04016, 19008,
+# > 22010, 26003 and 36002) resembled the other sex, and were left out.
 
 # %% tags=["remove-cell"]
 # The text above holds.
 found = result.table.query("verdict != 'ok'")
 assert not unchecked.outliers and not unchecked.suspects
-assert found["resembles"].to_dict() == {"04016": "F", "22010": "M", "26003": "M", "36002": "F"}
+assert set(found.query("resembles == 'F'").index) == {"04016", "36002"} and len(found) == 5
+assert set(found.query("resembles == 'M'").index) == {"19008", "22010", "26003"}
 assert found["outlier"].all() and found["distance_ratio"].between(0.8, 1.2).all()
 assert set(probes) == {"41214_at", "38355_at", "38446_at"}

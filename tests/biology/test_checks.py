@@ -306,7 +306,7 @@ def test_a_wrong_sex_does_not_hide_a_wrong_group():
 
 
 def test_a_trace_does_not_excuse_other_high_genes():
-    values = with_tissue(cohort(), "liver", s3=0.001)
+    values = with_tissue(cohort() + 0.0005 * profile("liver"), "liver", s3=0.005)
     values.loc["s3", OTHERS[:30]] *= 3000
     result = dodpy.detect(as_counts(values))
     found = result.findings.query("sample == 's3' and cause == 'genes'")
