@@ -47,35 +47,33 @@ def check(cohort: Cohort) -> Checked:
     if min(cohort.n_varying, len(panel.columns)) < _FEWEST_GENES or not residuals[train].any():
         return Checked(measures={"high_genes": np.ones(n)})
     rank = min(max(_FEWEST_HIGH, round(_HIGH_SHARE * cohort.n_varying)), len(panel.columns))
-    genes, t = _highest(panel, residuals, fit, min(max(3 * rank, _SHOWN), len(panel.columns)))
+    t = _t_statistics(panel, residuals, fit)
 
-    def heights() -> np.ndarray:
+    def height(t: np.ndarray) -> np.ndarray:
         # Top genes that lie well within a sample's own noise say no more by being lower still.
-        return np.log(np.maximum(np.partition(t, -rank, axis=1)[:, -rank], 0.5))
+        return np.log(np.maximum(np.partition(t, -rank)[..., -rank], 0.5), dtype=np.float64)
 
-    logs, bulk = heights(), train & (free > FREE)
-    typical, df = np.median(logs[bulk]), int(bulk.sum()) - 1
-    scatter = bulk_scatter(logs[bulk] - typical, df)
-    for i in np.flatnonzero(NULL.pvalues(logs - typical, scatter, df) < _MOST_PVALUE).tolist():
-        differences = residuals[i, genes[i]] / (free[i] if train[i] else 1)
-        t[i] *= _above_all(panel.values, i, genes[i], train, differences) ** 2
-    excess = np.where(free > FREE, heights() - typical, 0)
-    pvalues, findings = NULL.pvalues(excess, scatter, df), []
-    for row in np.flatnonzero(pvalues < _MOST_PVALUE).tolist():
-        high = panel.columns[genes[row, np.argsort(-t[row], kind="stable")[: max(rank, _SHOWN)]]]
-        names = listing(cohort.gene_names(high[:3]))
-        reason = f"a few genes are far too high, as foreign material gives (first {names})"
-        # A sample with one replicate is compared with that alone, which may as well be too low.
-        verdict = "suspect" if twins[row] else "outlier"
-        effect = math.exp(excess[row])
-        findings.append(Finding(row, "genes", reason, pvalues[row], verdict, effect, genes=high))
+    heights, bulk = height(t), train & (free > FREE)
+    typical, df = np.median(heights[bulk]), int(bulk.sum()) - 1
+    excess = np.where(free > FREE, heights - typical, 0)
+    scatter, findings = bulk_scatter(excess[bulk], df), []
+    for row in np.flatnonzero(NULL.pvalues(excess, scatter, df) < _MOST_PVALUE).tolist():
+        high = np.flatnonzero(t[row] >= np.exp(typical))
+        differences = residuals[row, high] / (free[row] if train[row] else 1)
+        t[row, high] *= _above_all(panel.values, row, high, train, differences) ** 2
+        excess[row] = height(t[row]) - typical
+        if (pvalue := float(NULL.pvalues(excess[row], scatter, df))) < _MOST_PVALUE:
+            genes = panel.columns[np.argsort(-t[row], kind="stable")[: max(rank, _SHOWN)]]
+            names = listing(cohort.gene_names(genes[:3]))
+            reason = f"a few genes are far too high, as foreign material gives (first {names})"
+            # A sample with one replicate is compared with that alone, which may be too low.
+            verdict, effect = "suspect" if twins[row] else "outlier", math.exp(excess[row])
+            findings.append(Finding(row, "genes", reason, pvalue, verdict, effect, genes=genes))
     return Checked(findings, measures={"high_genes": np.exp(excess)})
 
 
-def _highest(
-    panel: Panel, residuals: np.ndarray, fit: Fit, width: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each sample's `width` highest genes, and their leave-one-out t over the sample's noise."""
+def _t_statistics(panel: Panel, residuals: np.ndarray, fit: Fit) -> np.ndarray:
+    """Each gene's leave-one-out t in each sample, over that sample's own noise."""
     (n, p), train, free = residuals.shape, fit.trusted, fit.freedom
     # This turns a residual into one of unit variance.
     standard = np.where(free > FREE, np.maximum(free, FREE) ** np.where(train, -0.5, 0.5), 0)
@@ -92,16 +90,15 @@ def _highest(
     # Some 3,000 genes tell a sample's noise. Taken along the means, their order does not matter.
     ordinary = np.sort(varying[np.argsort(means[varying])][:: -(-len(varying) // 3000)])
 
-    genes, t = np.empty((n, width), dtype=np.intp), np.empty((n, width))
+    t = np.empty_like(residuals)
     for rows in np.array_split(np.arange(n), min(n, -(-n * p // _SLAB))):
         slab = residuals[rows] * standard[rows, None].astype(np.float32)
         inside = train[rows, None].astype(np.float32)
         slab /= np.sqrt((np.abs(squares - inside * slab * slab) + prior) / (df + 1 - inside))
-        genes[rows] = np.argpartition(slab, -width, axis=1)[:, -width:]
         sizes = np.abs(slab[:, ordinary])
         noise = np.quantile(sizes, _NOISE_QUANTILE, axis=1, method="lower", keepdims=True)
-        t[rows] = np.take_along_axis(slab, genes[rows], 1) / (noise + 1e-6)
-    return genes, t
+        t[rows] = slab / (noise + 1e-6)
+    return t
 
 
 def _above_all(

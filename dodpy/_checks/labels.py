@@ -12,14 +12,24 @@ from itertools import combinations
 import numpy as np
 
 from .._core.null import sidak, tail
-from .._core.placement import ACROSS, Pair, estimable, mixed_shares, mixture, without_effects
+from .._core.placement import ACROSS, Pair, estimable, without_effects
 from .._prepare.cohort import FEW_GENES, Cohort
 from .._prepare.design import Factor
 from .._prepare.panel import Panel
 from .._result.diagnostics import Contrast
 from . import distance, duplicates
 from .finding import Checked, Finding
-from .levels import ALL_PAIRS_OF, ORDINARY, Compared, Levels, Misplaced
+from .levels import (
+    ALL_PAIRS_OF,
+    BEST_MARKERS,
+    ORDINARY,
+    PRIOR_DF,
+    SEPARATE,
+    Compared,
+    Levels,
+    Misplaced,
+)
+from .mixtures import find_mixtures
 
 # The odds of this check's p-values are divided by this, which `dodpy bench fit` gives.
 CALIBRATION = 0.68
@@ -27,22 +37,11 @@ CALIBRATION = 0.68
 _GENES = 2000
 # Genes that are missing in more samples than this would be placed by their filled-in values.
 _MOST_GAPS = 0.2
-# The prior standard deviation of positions, for levels that are a typical distance apart, and its
-# degrees of freedom. It falls as the levels lie farther apart.
-_PRIOR, _PRIOR_DF = 0.2, 4
-# Two levels differ only if the root mean square of their samples' positions is below this.
-_SEPARATE = 0.3
-# The prior standard deviation of positions between levels that differ enough to show a mixture.
-_MIXTURE_PRIOR = 0.08
-# Sound replicates often lie a tenth of the way to a neighbouring condition, so a mixture must have
-# a larger share than that, and a position this far beyond that of its level's other samples.
-_LEAST_SHARE, _LEAST_MIXTURE = 0.1, 0.2
-# A mixture leaves at most this share of its squared departure in the markers unexplained.
-_UNEXPLAINED = 1 / 3
+# The prior standard deviation of positions, for levels that are a typical distance apart. It falls
+# as the levels lie farther apart.
+_PRIOR = 0.2
 # A finding this many standard deviations out explains a distance, even where it is not significant.
 _PLAIN = 3.0
-# The markers whose median gives a mixture's share.
-_SHARE_MARKERS = 30
 
 
 def check(cohort: Cohort) -> Checked:
@@ -93,7 +92,7 @@ def _check_factor(cohort: Cohort, panel: Panel, factor: Factor) -> list[Misplace
     for pair in pairs:
         compared = Compared.of(levels, pair, search=not cohort.has_reference)
         # A sample between two batches or ages is no mixture of them.
-        mixtures = () if factor.is_covariate else _mixtures(cohort, compared)
+        mixtures = () if factor.is_covariate else find_mixtures(cohort, compared, CALIBRATION)
         for found in *_wrong_labels(cohort, compared), *mixtures:
             by_row[found.row].append(found)
     # A sample is compared with so many other levels.
@@ -118,12 +117,12 @@ def _adjusted(cohort: Cohort, panel: Panel, factor: Factor, trusted: np.ndarray)
     values, labels = without_effects(panel.values, codes, terms, fitted), codes.copy()
     if terms and len(able) <= ALL_PAIRS_OF and not cohort.has_reference:
         between = np.var([values[fitted & (codes == level)].mean(axis=0) for level in able], axis=0)
-        genes = np.argsort(-between / panel.values[trusted].var(axis=0))[:_SHARE_MARKERS]
+        genes = np.argsort(-between / panel.values[trusted].var(axis=0))[:BEST_MARKERS]
         for pair in combinations(able.tolist(), 2):
             rows = np.flatnonzero(trusted & np.isin(codes, pair))
             two = Pair(panel.values[np.ix_(rows, genes)], None, codes[rows] == pair[1])
             best = two.best_labels(everyone := np.ones(len(rows), dtype=bool))
-            if two.misfit(best, everyone) < len(rows) * (_SEPARATE / 2) ** 2:
+            if two.misfit(best, everyone) < len(rows) * (SEPARATE / 2) ** 2:
                 labels[rows[best != two.second]] = np.where(best, *pair[::-1])[best != two.second]
         # Labels that have come to follow a batch are that batch's effect, and no correction.
         if (labels != codes).any() and len(estimable(labels, terms, fitted)) == len(terms):
@@ -138,68 +137,24 @@ def _wrong_labels(cohort: Cohort, compared: Compared) -> Iterator[Misplaced]:
     moved, n, misfit = labels != given, int(train.sum()), two.misfit(labels, train)
     gains = np.where(train | (positions <= ACROSS), 0, 2 * np.minimum(positions, 1) - 1)
     # Where two pairs are crossed, nothing tells which two of the four samples were swapped.
-    crossed, k = bool(n == 4 and moved.any()), max(int(moved.sum()), 1)
+    crossed, k = bool(n == 4 and moved.sum() == 2), max(int(moved.sum()), 1)
     gains[train if crossed else moved] = (two.misfit(given, train) - misfit) / k
     gains[np.where(given, ratios[:, 0], ratios[:, 1]) > ORDINARY] = 0
-    if compared.rms(train) > _SEPARATE or not (gains > 0).any():
+    if compared.rms(train) > SEPARATE or not (gains > 0).any():
         return
     prior = _PRIOR / max(np.median(ratios.max(axis=1)[train]), 1)
-    z = np.sqrt(np.maximum(gains, 0) * (n + _PRIOR_DF) / (misfit + _PRIOR_DF * prior**2))
+    z = np.sqrt(np.maximum(gains, 0) * (n + PRIOR_DF) / (misfit + PRIOR_DF * prior**2))
     # The more labels have moved, the more ways there were to choose them.
-    pvalues = sidak(tail(z, max(n - 2, _PRIOR_DF), CALIBRATION), np.where(train, k * k, 1))
+    pvalues = sidak(tail(z, max(n - 2, PRIOR_DF), CALIBRATION), np.where(train, k * k, 1))
     contrast = compared.contrast(cohort, np.where(labels, 1 - positions, positions), markers)
     for i in np.flatnonzero(gains > 0).tolist():
         found = compared.misplaced(i, z[i], pvalues[i], contrast, markers)
         if crossed and train[i]:
             partner = np.flatnonzero(train & (given != given[i]) & (labels != labels[i]))[0]
             found = replace(found, partner=int(compared.rows[partner]), ambiguous=True)
+        elif np.sum(train & (labels == given[i])) == 1:
+            found = replace(found, ambiguous=True)
         yield found
-
-
-def _mixtures(cohort: Cohort, compared: Compared) -> Iterator[Misplaced]:
-    """The samples that lie between the two levels, and are ordinary as a mixture of both."""
-    two, labels, train = compared.two, compared.labels, compared.train
-    positions, kept = two.place(labels, train)[0], train.copy()
-    for i in [] if cohort.has_reference else two.most_doubtful(labels, train):
-        kept[i] = positions[i] < _LEAST_MIXTURE or np.sum(train & (labels == labels[i])) == 2
-    (positions, markers), sides = two.place(labels, kept), (kept & ~labels, kept & labels)
-    leaning = np.array([positions[side].mean() for side in sides])
-    excess = positions - np.maximum(leaning[labels.astype(np.intp)], leaning.mean())
-    candidates = np.flatnonzero((labels == two.second) & (excess > _LEAST_MIXTURE))
-    if not candidates.size or compared.rms(kept) > _SEPARATE:
-        return
-    df = int(kept.sum()) - 1 + _PRIOR_DF
-    squares = np.sum((positions[kept] - leaning.mean()) ** 2) + _PRIOR_DF * _MIXTURE_PRIOR**2
-    z, panel = excess / np.sqrt(squares / df), compared.levels.panel
-    values, best, logged = panel.restored(two.values), markers[:_SHARE_MARKERS], _logged(cohort)
-    means = np.array([values[side].mean(axis=0) for side in sides])
-    shares = mixed_shares(values[:, best], means[0, best], means[1, best], logged)
-    contrast = compared.contrast(cohort, shares, markers)
-    for i in candidates.tolist():
-        own, share = int(labels[i]), float(1 - shares[i] if labels[i] else shares[i])
-        if not _LEAST_SHARE <= share <= ACROSS:
-            continue
-        k, typical = sides[own].sum(), np.median((values[sides[own]] - means[own]).std(axis=1))
-        left = values[i] - mixture(means[own], means[1 - own], share, logged)
-        ordinary = left.std() <= ORDINARY * typical * np.sqrt((k + 1) / (k - 1))
-        # A sample of a third kind lies between the levels too, but its markers do not agree.
-        agreed = np.sum(left[best] ** 2) < _UNEXPLAINED * np.sum(
-            (values[i] - means[own])[best] ** 2
-        )
-        if ordinary and agreed:
-            found = compared.misplaced(
-                i, z[i], float(tail(z[i], df, CALIBRATION)), contrast, markers
-            )
-            yield replace(found, share=share)
-
-
-def _logged(cohort: Cohort) -> bool:
-    """Whether the values are logs: made here, or given in the range of log2 expression."""
-    given, origin = (
-        cohort.transform == "none" and not cohort.preprocessor.scale,
-        cohort.panel.origin,
-    )
-    return cohort.in_log2 or bool(given and np.quantile(origin, 0.9) > 4 and origin.max() < 40)
 
 
 def _best_level(findings: list[Misplaced], tests: float) -> Misplaced:
@@ -228,6 +183,7 @@ def _finding(cohort: Cohort, found: Misplaced, n_labels: int, others: list[Mispl
         reason += " (or else their two replicates were)" * found.ambiguous
     else:
         reason = f"labelled {own}, but resembles {other}"
+        reason += ", though its only replicate may be the wrong one" * found.ambiguous
         reason += f"; one of {together} labels mixed up between these two" * (together > 2)
     return Finding(
         found.row,
@@ -237,7 +193,7 @@ def _finding(cohort: Cohort, found: Misplaced, n_labels: int, others: list[Mispl
         "outlier" if found.across and not found.ambiguous else "suspect",
         effect=found.z,
         partner=found.partner,
-        genes=found.markers[:_SHARE_MARKERS],
+        genes=found.markers[:BEST_MARKERS],
         resembles=other,
         share=found.share,
         explains=("distance",) * bool(found.z > _PLAIN),

@@ -16,7 +16,12 @@ from .._result.diagnostics import Contrast
 ORDINARY = 1.4
 # With more levels than this, each sample is only compared with the level nearest to it.
 ALL_PAIRS_OF = 6
-_GENES_SHOWN = 6
+# Two levels differ only if the root mean square of their samples' positions is below this.
+SEPARATE = 0.3
+# The degrees of freedom of the priors for the scatter of positions.
+PRIOR_DF = 4
+# The markers that give a mixture's share, and those that a picture shows.
+BEST_MARKERS, _GENES_SHOWN = 30, 6
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,12 @@ class Compared:
         for side in ~given, given:
             train |= trusted & side & (np.sum(train & side) < 2)
         two = Pair(panel.values[rows], None if panel.seen is None else panel.seen[rows], given)
-        labels = two.best_labels(train) if search else given
+        # One of two replicates may leave the other alone, if it fits just one of several levels.
+        fitting = levels.ratios[rows] <= ORDINARY
+        astray = (fitting.sum(axis=1) == 1) & ~np.where(
+            given, fitting[:, pair[1]], fitting[:, pair[0]]
+        )
+        labels = two.best_labels(train, astray & (len(levels.able) > 2)) if search else given
         return cls(levels, pair, rows, two, ratios, train, labels)
 
     def rms(self, train: np.ndarray) -> float:

@@ -15,7 +15,7 @@ LEAST_SCATTER = 0.025
 _CONFIDENCE = 0.99
 # Student's distribution has this many degrees of freedom where the cohort gives none, and never
 # more than the second number, since real cohorts of any size have heavy tails.
-_LEAST_DF, _MOST_DF = 3, 12
+_LEAST_DF, _MOST_DF = 3, 16
 
 
 @dataclass(frozen=True)

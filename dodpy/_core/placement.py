@@ -41,16 +41,21 @@ class Pair:
         """The sum of the squared positions of the `train` samples under the labels `second`."""
         return float(np.sum(self.place(second, train)[0][train] ** 2))
 
-    def best_labels(self, train: np.ndarray) -> np.ndarray:
-        """The labels with the least misfit, among those that move a minority of each level."""
+    def best_labels(self, train: np.ndarray, astray: np.ndarray | bool = False) -> np.ndarray:
+        """The labels with the least misfit, among those that move a minority of each level.
+
+        Any lone sample seems a level of its own on the genes that it has chosen. So a level may
+        shrink to one sample only by losing one that is known to be `astray`.
+        """
         given, sides = self.second, (~self.second, self.second)
         limits = [max(1, int(_MINORITY * (side.sum() - 1))) for side in sides]
         allowed = [given]
         for labels in self._starts(train, axes=3 if max(limits) > 1 else 1):
             for _ in range(_ROUNDS):
-                if min(np.sum(train & labels), np.sum(train & ~labels)) < 2:
+                moved, least = labels != given, min(np.sum(train & labels), np.sum(train & ~labels))
+                if least < (1 if moved.sum() == 1 and np.any(moved & astray) else 2):
                     break
-                positions, moved = self.place(labels, train)[0], labels != given
+                positions = self.place(labels, train)[0]
                 across = train & (np.where(moved, 1 - positions, positions) > ACROSS)
                 few = all(np.sum(moved & s) <= k for s, k in zip(sides, limits, strict=True))
                 allowed += [labels] * bool(few and across[moved].all())

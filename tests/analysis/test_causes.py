@@ -171,3 +171,47 @@ def test_logged_values_beside_their_counts():
     adata.layers["counts"], adata.X = adata.X, np.log1p(adata.X)
     assert any("layer='counts'" in note for note in dodpy.detect(adata).notes)
     assert not any("layer=" in note for note in dodpy.detect(adata, layer="counts").notes)
+
+
+def test_foreign_genes_are_not_hidden_by_a_mixture():
+    adata = example(every_fault=True)
+    row, silent = adata.obs_names.get_loc("control_06"), np.argsort(adata.X.sum(axis=0))[200:208]
+    adata.X[row, silent] += 1000
+    result = dodpy.detect(adata, groups="condition")
+    found = result.findings.query("sample == 'control_06'")
+    assert (found["cause"].iloc[0], found["verdict"].iloc[0]) == ("genes", "outlier")
+    assert "mixture" in found["cause"].tolist()
+    assert set(result.explain("control_06", n_genes=8).index) == set(adata.var_names[silent])
+
+
+def test_a_paired_design_names_the_faulty_sample_and_spares_its_partner():
+    rng, donors = np.random.default_rng(0), np.tile(np.arange(8), 2)
+    x = rng.normal(size=(16, 1000)) + rng.normal(size=(8, 1000))[donors]
+    x[0] = rng.normal(0, 6, 1000)
+    result = dodpy.detect(x, groups=np.arange(16) // 8, covariates=donors.astype(str))
+    assert (result.outliers, result.suspects) == ([0], [])
+
+
+@pytest.mark.parametrize(("sparse", "outliers"), [([8, 9, 10, 11], []), ([10, 11], [10, 11])])
+def test_gaps_are_judged_within_a_group(sparse, outliers):
+    rng = np.random.default_rng(0)
+    x = rng.normal(20, 2, 2000) + rng.normal(0, 0.3, (12, 2000))
+    x[sparse, :1200] = np.nan
+    result = dodpy.detect(x, groups=np.repeat(["a", "b", "IgG"], 4))
+    assert (result.outliers, result.suspects) == (outliers, [])
+    assert any("group IgG all lack" in note for note in result.notes) == (not outliers)
+
+
+def test_some_gaps_among_complete_samples_make_a_suspect():
+    x = np.random.default_rng(0).normal(size=(10, 1000))
+    x[3, :150] = np.nan
+    assert dodpy.detect(x).findings[["sample", "cause"]].to_numpy().tolist() == [[3, "missing"]]
+
+
+def test_a_sample_of_another_population_along_the_cohorts_own_axes():
+    rng = np.random.default_rng(0)
+    axes = rng.normal(size=(30, 2000))
+    x = rng.normal(size=(60, 30)) @ axes + rng.normal(size=(60, 2000))
+    assert not dodpy.detect(x).outliers
+    x[0] += 12 * axes[0]
+    assert dodpy.detect(x).outliers == [0]

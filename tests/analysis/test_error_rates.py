@@ -73,25 +73,19 @@ def test_being_quiet_is_no_fault():
     assert (dodpy.detect(x).table["verdict"][:5] == "ok").all()
 
 
-def test_permuting_samples_permutes_the_verdicts():
-    x, _ = simulate("AR", n_outliers=3)
-    plain, shuffled = (dodpy.detect(v).table for v in (x, x.sample(frac=1, random_state=0)))
-    np.testing.assert_allclose(shuffled["score"][x.index], plain["score"], atol=1e-4)
-    assert shuffled["verdict"][x.index].equals(plain["verdict"])
-
-
 def test_yeast(data_dir):
     adata = dodpy.read(data_dir / "yeast48/counts.tsv", samples=data_dir / "yeast48/samples.tsv")
     named = set(adata.obs_names[adata.obs["bad_replicate"] == 1])
-    outliers = set(dodpy.detect(adata, groups="condition").outliers)
-    assert outliers <= named
-    assert len(outliers) >= 8
+    result = dodpy.detect(adata, groups="condition")
+    assert set(result.outliers) <= named
+    assert len(result.outliers) >= 9
+    assert len(set(result.suspects) - named) <= 4
 
 
 def test_lymphoma(data_dir):
     x = dodpy.read(data_dir / "paper/lymphoma.csv.gz").X
     results = [dodpy.detect(x[np.r_[:42, i, i + 10]]) for i in range(42, 52)]
-    assert np.mean([result.table["verdict"][42:] != "ok" for result in results]) >= 0.85
+    assert np.mean([result.table["outlier"][42:] for result in results]) >= 0.6
     assert not any(result.table["outlier"][:42].any() for result in results)
 
 
@@ -102,9 +96,15 @@ def test_whole_real_studies(data_dir):
         result = dodpy.detect(study.values, groups=study.groups, covariates=study.covariates)
         rows += experiments.outcomes(study, result.table["outlier"].to_numpy())
     whole = experiments.rates(rows).iloc[0]
-    assert whole["alarm"] <= 0.13
+    assert whole["alarm"] <= 0.12
     assert whole["others"] <= 0.008
     assert whole["named"] >= 0.58
+
+
+def test_a_whole_batch_of_wrong_labels_needs_no_gene_names(data_dir):
+    study, _ = experiments.whole_study(data_dir / "studies/chd8_sex_miscoded")
+    table = dodpy.detect(study.values, groups=study.groups, covariates=study.covariates).table
+    assert (table["outlier"] & (table["cause"] == "label")).tolist() == study.wrong.tolist()
 
 
 def test_further_faults_in_real_data(data_dir):

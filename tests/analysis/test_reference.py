@@ -144,3 +144,22 @@ def test_novelty_with_groups():
     np.testing.assert_array_equal(found, [1] * 4 + [-1] * 10)
     with pytest.raises(dodpy.InputError, match="both to fit and for the new"):
         model.predict(NEW.to_numpy())
+
+
+def test_duplicates_among_the_new_samples():
+    new = pd.concat([GOOD, GOOD[:1].rename(index={"good0": "copy"})])
+    table = dodpy.detect(new, reference=TRUSTED).table
+    assert table["partner"][table["cause"] == "duplicate"].to_dict() == {
+        "good0": "copy",
+        "copy": "good0",
+    }
+
+
+def test_genes_that_are_zero_everywhere_hide_no_foreign_ones():
+    new = GOOD.copy()
+    new.iloc[0, np.argsort(MEANS)[:10]] += 300
+    new, trusted = (
+        x.reindex(columns=[*GENES, *range(40_000)], fill_value=0) for x in (new, TRUSTED)
+    )
+    table = dodpy.detect(new, reference=trusted).table
+    assert table["cause"][table["outlier"]].to_dict() == {"good0": "genes"}
