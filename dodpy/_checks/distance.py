@@ -31,9 +31,9 @@ _STRANGER_PRIOR_DF = 8
 # Shallow libraries fail more often, so each gets a part of alpha that is inverse to its depth, up
 # to this multiple of a typical library's part.
 _MOST_DEPTH_WEIGHT = 8.0
-# From these degrees of freedom on, a cohort counts as even if its scatter is less than this
-# multiple of what normal data would show.
-_LARGE_COHORT, _EVEN = 20, 2.0
+# From these degrees of freedom on, a cohort counts as even if its scatter is less than twice what
+# normal data would show, and less than this.
+_LARGE_COHORT, _EVEN = 20, 0.15
 # Deep libraries lie at down to 0.7 of the typical distance; a pool or an average lies closer.
 _QUIET_RATIO = 2 / 3
 
@@ -150,7 +150,7 @@ def _normal_pvalues(cohort: Cohort, found: Distances) -> np.ndarray:
     quiet = (np.maximum(found.tempered, found.plain) < math.log(_QUIET_RATIO)) & (
         duplicates.measure(cohort).sets < 0
     )
-    even = _is_one_population(cohort) and found.scatter < _EVEN * found.sampling
+    even = _is_one_population(cohort) and found.scatter < min(2 * found.sampling, _EVEN)
     pvalues = ndtr(-np.abs(_excess(found)) / max(found.sampling, LEAST_SCATTER))
     quietly = ndtr(found.tempered / max(found.scatter, found.sampling, LEAST_SCATTER))
     return np.select([quiet, even & (_excess(found) > 0)], [quietly, pvalues], 1)

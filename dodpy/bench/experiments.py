@@ -161,5 +161,8 @@ def rates(rows: list[tuple[str, str, str, float]], *, intervals: bool = False) -
     means = (
         by_study.groupby(["size", "measure"]).agg(with_interval if intervals else "mean").unstack()
     )
-    means = means.reindex(index=SIZES, columns=[name for name in MEASURES if name in means])
+    means = means.reindex(
+        index=[size for size in SIZES if size in means.index],
+        columns=[name for name in MEASURES if name in means],
+    )
     return means.assign(studies=table.groupby("size")["study"].nunique()).reset_index(names="size")

@@ -25,9 +25,9 @@ _ALPHA = 0.05
 _ACCEPTED = {"whole": 0.12, "3+3": 0.07, "5+5": 0.11, "10+10": 0.13}
 # Each check, its calibration in force, and its part of those alarms. The parts leave a margin.
 _CHECKS = {
-    "distance": (distance.check, distance.NULL.calibration, 0.56),
-    "genes": (genes.check, genes.NULL.calibration, 0.12),
-    "label": (labels.check, labels.CALIBRATION, 0.2),
+    "distance": (distance.check, distance.NULL.calibration, 0.55),
+    "genes": (genes.check, genes.NULL.calibration, 0.09),
+    "label": (labels.check, labels.CALIBRATION, 0.25),
 }
 # Of each size from each study. Alarms are rare, so with far fewer the fit moves by chance.
 _DRAWS = 32
@@ -68,7 +68,7 @@ def _alarms(study: list[Measured]) -> pd.DataFrame:
     rows = [
         (e.size, check, *(own[~e.wrong].min() <= _TRIED))
         for e, needed in study
-        if e.fault == "alarm" and e.size in _ACCEPTED
+        if e.fault == "alarm"
         for check, own in zip(_CHECKS, needed, strict=True)
     ]
     return pd.DataFrame(rows).groupby([0, 1]).mean().rename_axis(["size", "check"])
@@ -85,7 +85,8 @@ def _fit(alarms: pd.DataFrame) -> np.ndarray:
 
 
 def _measure_study(folder: Path, draws: int) -> list[Measured]:
-    return [_measure(experiment) for experiment in experiments(folder, draws, 1, planted=False)]
+    drawn = experiments(folder, draws, seed=1, planted=False)
+    return [_measure(experiment) for experiment in drawn if experiment.size in _ACCEPTED]
 
 
 def _measure(e: Experiment) -> Measured:

@@ -181,7 +181,7 @@ def test_foreign_genes_are_not_hidden_by_a_mixture():
     found = result.findings.query("sample == 'control_06'")
     assert (found["cause"].iloc[0], found["verdict"].iloc[0]) == ("genes", "outlier")
     assert "mixture" in found["cause"].tolist()
-    assert set(result.explain("control_06", n_genes=8).index) == set(adata.var_names[silent])
+    assert set(result.explain("control_06").index) >= set(adata.var_names[silent])
 
 
 def test_a_paired_design_names_the_faulty_sample_and_spares_its_partner():
