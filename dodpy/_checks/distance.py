@@ -18,7 +18,7 @@ from . import duplicates
 from .finding import Checked, Finding
 
 # `dodpy bench fit` gives the calibration. The prior is the scatter of a typical real study.
-NULL = NullDistribution(prior=0.2, prior_df=30, calibration=1.7)
+NULL = NullDistribution(prior=0.2, prior_df=30, calibration=1.62)
 # A sample this many standard deviations out takes no part in the fits of the other checks.
 _GROSS = 3.5
 # A measure of distance counts up to this multiple of the plain distance less known noise, in logs.

@@ -13,7 +13,7 @@ from . import distance, duplicates
 from .finding import Checked, Finding
 
 # `dodpy bench fit` gives the calibration. The prior is the scatter of a typical real study.
-NULL = NullDistribution(prior=0.13, prior_df=8, calibration=1.4)
+NULL = NullDistribution(prior=0.13, prior_df=8, calibration=0.68)
 # This share of the genes must all be high, and at least this many: more than sex or a deletion
 # accounts for. Among fewer genes than the third number, so many are no longer a few.
 _HIGH_SHARE, _FEWEST_HIGH, _FEWEST_GENES = 0.001, 4, 100

@@ -32,7 +32,7 @@ from .levels import (
 from .mixtures import find_mixtures
 
 # The odds of this check's p-values are divided by this, which `dodpy bench fit` gives.
-CALIBRATION = 0.68
+CALIBRATION = 1.1
 # Markers are sought among this many of the most variable genes. More add nothing.
 _GENES = 2000
 # Genes that are missing in more samples than this would be placed by their filled-in values.

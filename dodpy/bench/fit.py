@@ -26,8 +26,8 @@ _ACCEPTED = {"whole": 0.12, "3+3": 0.07, "5+5": 0.11, "10+10": 0.13}
 # Each check, its calibration in force, and its part of those alarms. The parts leave a margin.
 _CHECKS = {
     "distance": (distance.check, distance.NULL.calibration, 0.55),
-    "genes": (genes.check, genes.NULL.calibration, 0.09),
-    "label": (labels.check, labels.CALIBRATION, 0.25),
+    "genes": (genes.check, genes.NULL.calibration, 0.11),
+    "label": (labels.check, labels.CALIBRATION, 0.24),
 }
 # Of each size from each study. Alarms are rare, so with far fewer the fit moves by chance.
 _DRAWS = 32
