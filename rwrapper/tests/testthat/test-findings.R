@@ -1,23 +1,28 @@
 skip_without_dodpy()
 x <- example_values()
 
-test_that("the findings equal Python's, and print and dod_explain show all of a sample's", {
+test_that("the findings equal Python's", {
   values <- mislabelled_values()
-  values[10, 150:155] <- values[10, 150:155] + 6
   result <- detect(values, conditions)
   expected <- in_python("detect", values, groups = conditions, rng = 1L, n_rotations = 99L)$findings
   expect_identical(result$findings$sample, rownames(x)[expected$sample + 1])
   expect_identical(result$findings$cause, expected$cause)
   expect_equal(result$findings$pvalue, replace(expected$pvalue, is.nan(expected$pvalue), NA))
+})
 
-  own <- result$findings[result$findings$sample == "s10", ]
-  expect_true(all(c("label", "genes") %in% own$cause))
-  for (shown in list(result, dod_explain(result, "s10"))) {
+test_that("print and dod_explain show all of a sample's findings", {
+  # s05 has the panel, and now also the sex genes of a male.
+  counts <- signed_counts()
+  counts[301:306, "s05"] <- counts[301:306, "s04"]
+  result <- detect_signed(counts)
+  own <- result$findings[result$findings$sample == "s05", ]
+  expect_true(all(c("sex", "gut") %in% own$signature))
+  for (shown in list(result, dod_explain(result, "s05"))) {
     for (reason in own$reason) {
       expect_match(printed(shown), reason, fixed = TRUE, all = FALSE)
     }
   }
-  expect_false(any(grepl("s03", printed(dod_explain(result, "s10")))))
+  expect_false(any(grepl("s03", printed(dod_explain(result, "s05")))))
 })
 
 test_that("a finding without a p-value shows none", {

@@ -120,6 +120,19 @@ test_that("format 2 still opens", {
   }
 })
 
+# The file is detect_signed() as format 3 saved it. Never write it again.
+test_that("format 3 still opens", {
+  old <- readRDS(test_path("result-format-3.rds"))
+  expect_output(print(old), "s02  outlier  label.*What to do")
+  expect_output(print(summary(old)), "batch.*treated vs control")
+  expect_true("gut" %in% attr(dod_explain(old, "s05"), "findings")$signature)
+  expect_true(file.exists(dod_report(old, withr::local_tempfile(fileext = ".html"))))
+  for (which in c("scores", "pca", "heatmap", "null", "sex")) {
+    expect_true("s02" %in% sub(" .*", "", drawn(old, which)))
+  }
+  expect_true("s05" %in% drawn(old, "markers", signature = "gut"))
+})
+
 test_that("a later format is refused with the remedy", {
   result$format_version <- result_format + 1L
   expect_input_error(print(result), "Update dodr")
