@@ -44,8 +44,8 @@ def methods_paragraph(result: Result) -> str:
         )
     sentences = [
         f"Samples were screened for outliers with dodpy {params['version']}, using "
-        f"{'its own test based on ' * method.stepwise}the {STATISTICS[method.statistic]} "
-        "statistic of Lee and Jeon (2025).",
+        f"{'its own test, which was developed from ' * method.stepwise}the "
+        f"{STATISTICS[method.statistic]} method of Lee and Jeon (2025).",
         _pseudobulk(params),
         _preparation(result),
         _own_test(result) if method.stepwise else _paper(method, params),
@@ -111,14 +111,17 @@ def _own_test(result: Result) -> str:
         )
     elif params["scatter"] != "auto":
         null = f"log noise levels with a standard deviation of {params['scatter']:g}"
-    said = f"{_comparison(params)} Its distance was judged against {null}. "
+    distance = "Its distance from them, with the leading principal components shrunk,"
+    said = f"{_comparison(params)} {distance} was judged against {null}. "
     level = f"a nominal family-wise p ≤ {alpha:g}"
     if not by_checks(params):
         return f"{said}Samples with {level} were considered outliers."
+    codes = {note.code for note in result._notes}
     checks = {
         "wrong labels": params["groups"] or params["check"] or params.get("cell_type_key"),
         "genes at abnormally high levels": _varies(result, "high_genes"),
-        "foreign tissue": any(note.code == "genes_known" for note in result._notes),
+        "any measured markers of foreign tissue": "genes_known" in codes
+        and "not_levels" not in codes,
         "sex (by XIST and Y-linked genes)": "sex" in result._table,
         "low sequencing depth": "depth" in result._table,
         "duplicates": True,

@@ -141,7 +141,7 @@ def test_methods_name_the_samples_and_keep_the_paper_and_dodpy_apart(result, lar
         ("version 0.1", ["rotations a step", "a high score"], "wrong labels"),
         ("marked reference", ["a reference of 19 samples", "Of 5 samples"], "No test"),
         ("check without groups", ["wrong labels"], "of the same"),
-        ("nothing tested", ["too few had enough data"], "statistic"),
+        ("nothing tested", ["too few had enough data"], "Lee and Jeon"),
     ],
 )
 def test_methods_tell_what_this_run_did(name, facts, absent):
