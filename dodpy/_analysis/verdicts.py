@@ -14,7 +14,7 @@ ALPHA_SHARES = {"distance": 0.5, "genes": 0.15, "label": 0.35}
 # Whoever asks for the exact test wants it, so it gets this share and the other checks the rest.
 _EXACT_SHARE = 0.8
 # A corrected p-value up to this makes a suspect, in the default test and in the exact one.
-SUSPECT_LEVEL, EXACT_SUSPECT_LEVEL = 0.15, 0.25
+SUSPECT_LEVEL, EXACT_SUSPECT_LEVEL = 0.1, 0.25
 # A new sample counts as this many tests, because half of a real study lies farther from the other
 # half than its samples do from all the rest. It was chosen on splits of the larger studies.
 REFERENCE_MULTIPLIER = 10.0

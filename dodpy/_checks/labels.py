@@ -13,7 +13,7 @@ import numpy as np
 
 from .._core.null import sidak, tail
 from .._core.placement import ACROSS, Pair, estimable, without_effects
-from .._prepare.cohort import FEW_GENES, Cohort
+from .._prepare.cohort import Cohort
 from .._prepare.design import Factor
 from .._prepare.panel import Panel
 from .._result.diagnostics import Contrast
@@ -35,13 +35,12 @@ from .mixtures import find_mixtures
 CALIBRATION = 1.1
 # Markers are sought among this many of the most variable genes. More add nothing.
 _GENES = 2000
-# Genes that are missing in more samples than this would be placed by their filled-in values.
-_MOST_GAPS = 0.2
 # The prior standard deviation of positions, for levels that are a typical distance apart. It falls
 # as the levels lie farther apart.
 _PRIOR = 0.2
-# A finding this many standard deviations out explains a distance, even where it is not significant.
-_PLAIN = 3.0
+# A finding with this p-value, before the correction for the number of samples, is plain enough to
+# explain a distance.
+_PLAIN = 0.01
 
 
 def check(cohort: Cohort) -> Checked:
@@ -50,7 +49,7 @@ def check(cohort: Cohort) -> Checked:
         return Checked()
     found = [f for factor in factors for f in _check_factor(cohort, panel, factor)]
     # Where another label has told which of two replicates is wrong, the other one is cleared.
-    sure = [f.row for f in found if f.across and not f.ambiguous and f.z > _PLAIN]
+    sure = [f.row for f in found if f.across and not f.ambiguous and f.pvalue <= _PLAIN]
     found = [f for f in found if not (f.ambiguous and f.own in f.levels.factor.codes[sure])]
     best: dict[int, Misplaced] = {}
     for f in sorted(found, key=_precedence):
@@ -65,16 +64,13 @@ def check(cohort: Cohort) -> Checked:
 
 def _precedence(found: Misplaced) -> tuple[bool, bool, float]:
     """A plainly wrong label comes first, and a covariate's last, since it may mirror the groups."""
-    plain = found.across and found.z > _PLAIN
+    plain = found.across and found.pvalue <= _PLAIN
     return not plain, plain and found.levels.factor.is_covariate, found.pvalue
 
 
 def _variable_genes(cohort: Cohort) -> Panel:
     panel, trusted = cohort.panel, cohort.model.trusted
     variances = (panel.values[trusted] if cohort.has_reference else panel.values).var(axis=0)
-    if panel.seen is not None:
-        complete = panel.seen[trusted].mean(axis=0) >= 1 - _MOST_GAPS
-        variances *= complete if complete.sum() >= FEW_GENES else 1
     genes = np.argsort(-variances, kind="stable")[:_GENES]
     return panel.take(np.sort(genes[variances[genes] > 1e-6 * variances.mean()]))
 
@@ -113,7 +109,10 @@ def _adjusted(cohort: Cohort, panel: Panel, factor: Factor, trusted: np.ndarray)
     """
     codes, sound = factor.codes, trusted & ~distance.is_gross(cohort)
     fitted = sound | trusted & (np.bincount(codes[sound], minlength=len(factor.levels)) < 2)[codes]
-    terms, able = estimable(codes, factor.others, fitted), np.unique(codes[trusted])
+    # The effect of a donor with two or three samples would absorb much of a wrong group label.
+    most = max(3, trusted.sum() // 4) if factor.is_groups else np.inf
+    coarse = [term for term in factor.others if term.shape[1] <= most]
+    terms, able = estimable(codes, coarse, fitted), np.unique(codes[trusted])
     values, labels = without_effects(panel.values, codes, terms, fitted), codes.copy()
     if terms and len(able) <= ALL_PAIRS_OF and not cohort.has_reference:
         between = np.var([values[fitted & (codes == level)].mean(axis=0) for level in able], axis=0)
@@ -196,5 +195,5 @@ def _finding(cohort: Cohort, found: Misplaced, n_labels: int, others: list[Mispl
         genes=found.markers[:BEST_MARKERS],
         resembles=other,
         share=found.share,
-        explains=("distance",) * bool(found.z > _PLAIN),
+        explains=("distance",) * bool(found.pvalue <= _PLAIN),
     )

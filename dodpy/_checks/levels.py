@@ -47,6 +47,11 @@ class Levels:
         for level in np.flatnonzero(sizes > 2):
             ratio = np.median(own[trusted & (codes == level)]) / typical[level]
             typical[level] *= ratio ** (sizes[level] / (sizes[level] + 3))
+        # A sample that is astray itself does not stand for its level, if two others can.
+        fitting = trusted & (own <= ORDINARY * typical[codes])
+        fitting |= trusted & (np.bincount(codes[fitting], minlength=len(sizes)) < 2)[codes]
+        if (fitting != trusted).any():
+            distances = level_distances(panel.values, codes, fitting)
         return cls(factor, panel, trusted, np.flatnonzero(sizes), distances, distances / typical)
 
     def pairs(self) -> list[tuple[int, int]]:

@@ -46,7 +46,8 @@ def check(cohort: Cohort) -> Checked:
         for row, (label, sex) in enumerate(zip(column.labels, sexes, strict=True)):
             if sex in _EVIDENCE and column.meanings.get(label, sex) != sex and row not in findings:
                 evidence = _EVIDENCE[sex] if "XIST" in known else "Y genes"
-                given = f"its {column.name} is given as {label}"
+                name = "group" if column.name == "groups" else column.name
+                given = f"its {name} is given as {label}"
                 findings[row] = Finding(
                     row,
                     "label",
