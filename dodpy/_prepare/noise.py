@@ -9,8 +9,9 @@ from .matrix import Matrix
 
 # The share of the predicted counting noise that may be wrong, as seen in simulated counts.
 COUNTING_DOUBT = 0.05
-# Drawing few cells moves a sample along only a few axes, so that noise can be twice its mean.
-_CELL_DOUBT = 1.0
+# Drawing few cells moves a sample along only a few axes, those of its shares of the cell types. On
+# two axes, that noise is over four times its mean in one sample of fifty.
+_CELL_DOUBT = 3.0
 # The quantile of the samples' noise that goes with the lower quartile of their distances.
 _QUIETER = 0.4
 

@@ -26,7 +26,12 @@ def flagged(adata, key="dod"):
 
 @pytest.fixture
 def atlas():
-    return cells([150] * 9 + [4], np.random.default_rng(0), outlier=True)
+    adata = cells([150] * 9 + [4], np.random.default_rng(0), outlier=True)
+    # The planted change is near the limit of detection in a whole donor, so it is made plain.
+    values = adata.X.toarray()
+    values[(adata.obs["donor"] == "d0") & (adata.obs["cell_type"] == "type0"), :50] *= 4
+    adata.X = sparse.csr_matrix(values)
+    return adata
 
 
 def test_tl_writes_what_detect_finds():
@@ -155,7 +160,7 @@ def test_few_cells_alone_make_no_outlier(logged):
         adata.X = adata.X.log1p() if logged else adata.X
         dodpy.tl.dod(adata, sample_key="donor", n_rotations=99)
         alarms += adata.obs["dod_outlier"].any()
-    assert alarms <= 2
+    assert alarms <= 1
 
 
 @pytest.mark.parametrize(

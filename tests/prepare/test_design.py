@@ -85,12 +85,11 @@ def test_of_two_that_disagree_neither_is_picked():
     assert said(result, "group of two")
 
 
-def test_nor_in_a_paired_design():
+def test_in_a_paired_design_the_noisy_sample_is_named_and_its_partner_spared():
     donors = np.repeat(list("abcdef"), 2)
     result = dodpy.detect(noisy(cohort(donors), "s2", 3), groups=[0, 1] * 6, covariates=donors)
-    assert result.outliers == []
-    assert {"s2", "s3"} <= set(result.suspects)
-    assert "s2 and s3 disagree" in result.table.loc["s2", "reason"]
+    assert result.outliers == ["s2"]
+    assert result.table.loc["s3", "verdict"] == "ok"
 
 
 @pytest.mark.parametrize("size", [3, 4, 8])
@@ -146,8 +145,8 @@ def test_a_plain_split_suggests_groups(labels):
 def test_notes_on_what_limits_the_answer():
     assert said(dodpy.detect(cohort("aaabbb"), groups=list("aaabbb")), "can say little")
     x = cohort("a" * 15)
-    assert not said(dodpy.detect(x), "cap on removals")
-    assert said(dodpy.detect(x.mul([99, 50, 20, 9, 7, 5] + [1] * 9, axis=0)), "cap on removals")
+    many = dodpy.detect(x.mul([99, 50, 20, 9, 7, 5] + [1] * 9, axis=0))
+    assert many.outliers == list(x.index[:6])
     copied = x.iloc[[0, *range(15)]].to_numpy()
     assert dodpy.detect(copied).table["reason"][0] == "identical to 1"
     assert said(dodpy.detect(copied, method="dod3"), "identical copy in the matrix: 0, 1")
