@@ -146,7 +146,7 @@ def on_cohort(cohort: Cohort, settings: Settings) -> list[Note]:
     ):
         text = (
             f"In a group of two ({listing(pairs)}) nothing tells which sample is wrong. The "
-            "default test never picks one: if they are unusually far apart, both are suspects."
+            "distance check never picks one: if they are unusually far apart, both are suspects."
         )
         notes.append(info("pairs", text))
     if (spare := n - cohort.preprocessor.fit.rank) < 6:
