@@ -24,12 +24,16 @@ def blocks(language):
     return [text for name, text in BLOCKS if name == language]
 
 
+SHELL_LINES = [
+    shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines()
+]
+
+
 @pytest.fixture(autouse=True)
 def example_files(tmp_path, monkeypatch):
-    adata = dodpy.datasets.example()
-    adata.to_df().T.to_csv(tmp_path / "counts.tsv", sep="\t", index_label="gene_id")
-    adata.obs[["condition"]].to_csv(tmp_path / "samples.tsv", sep="\t", index_label="sample")
     monkeypatch.chdir(tmp_path)
+    (line,) = [words for words in SHELL_LINES if "--write-example" in words]
+    run(sys.executable, "-m", *line)
 
 
 def run(*command, **options):
@@ -67,11 +71,7 @@ def test_a_terminal_shows_this(block):
     assert numbers[0] == pytest.approx(numbers[1], rel=0.02), shown
 
 
-@pytest.mark.parametrize(
-    "words",
-    [shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines()],
-    ids=" ".join,
-)
+@pytest.mark.parametrize("words", SHELL_LINES, ids=" ".join)
 def test_a_shell_line(words):
     if words[0] == "pip":
         # Without the index: what it would fetch is installed already.
