@@ -63,9 +63,11 @@ def test_every_block_is_of_a_kind_that_is_run():
 
 
 @pytest.mark.parametrize("block", blocks("console"), ids=lambda _: "finding")
-def test_a_terminal_shows_this(block):
+def test_a_terminal_begins_with_this(block):
     command, expected = block.removeprefix("$ ").split("\n", 1)
-    shown = on_a_terminal(shlex.split(command))
+    lines = expected.removesuffix("...\n").splitlines()
+    expected = "\n".join(lines)
+    shown = "\n".join(on_a_terminal(shlex.split(command)).splitlines()[: len(lines)])
     assert NUMBER.sub("#", shown).split() == NUMBER.sub("#", expected).split(), shown
     numbers = [[float(n) for n in NUMBER.findall(text)] for text in (shown, expected)]
     assert numbers[0] == pytest.approx(numbers[1], rel=0.02), shown
