@@ -183,8 +183,10 @@ def on_samples(table: pd.DataFrame, reference: np.ndarray | None) -> list[Note]:
         notes.append(info("set_aside", text))
     if (wrong := int(np.sum(table["outlier"] & (table["cause"] == "label")))) > 2:
         text = (
-            f"{wrong} samples have a wrong label. So many are seldom separate mistakes: look for "
-            "one cause, such as a shifted row in the sample sheet or a plate that was miscoded."
+            f"{wrong} samples do not fit their label. So many are seldom separate mistakes: look "
+            "for one cause, such as a shifted row in the sample sheet or a plate that was "
+            "miscoded. A batch that nearly coincides with the groups looks the same, so if the "
+            "design lacks one, add it as a covariate before you change any label."
         )
         notes.append(caution("many_labels", text))
     if reference is not None:

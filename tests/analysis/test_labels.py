@@ -63,7 +63,7 @@ def test_a_third_of_the_labels_of_three_levels(seed):
     result = dodpy.detect(x, groups=given)
     assert result.outliers == wrong.tolist()
     assert result.table["resembles"][wrong].tolist() == groups[wrong].astype(str).tolist()
-    assert sum("15 samples have a wrong label" in note for note in result.notes) == 1
+    assert sum("15 samples do not fit their label" in note for note in result.notes) == 1
 
 
 def test_a_batch_that_mostly_follows_the_groups_is_no_wrong_label():
