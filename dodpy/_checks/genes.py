@@ -51,9 +51,9 @@ def check(cohort: Cohort) -> Checked:
 
     def height(t: np.ndarray) -> np.ndarray:
         # Top genes that lie well within a sample's own noise say no more by being lower still.
-        return np.log(np.maximum(np.partition(t, -rank)[..., -rank], 0.5), dtype=np.float64)
+        return np.log(np.maximum(np.partition(t, -rank)[-rank], 0.5), dtype=np.float64)
 
-    heights, bulk = height(t), train & (free > FREE)
+    heights, bulk = np.array([height(one) for one in t]), train & (free > FREE)
     typical, df = np.median(heights[bulk]), int(bulk.sum()) - 1
     excess = np.where(free > FREE, heights - typical, 0)
     scatter, findings = bulk_scatter(excess[bulk], df), []

@@ -50,7 +50,8 @@ def test_a_large_cohort_is_cut_short_and_the_rest_counted(large):
     assert f"{len(large.outliers) - 15} more outlier" in large._repr_html_()
 
 
-def test_every_finding_is_shown_and_only_its_own_pvalue(result):
+def test_every_finding_is_shown_and_only_its_own_pvalue(result, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
     findings = result.findings.query("sample == 'treated_07'").iloc[[0, 0]]
     findings = findings.assign(cause=["depth", "genes"], pvalue=[np.nan, 0.0123], reason=[*"XY"])
     both = changed(result)
