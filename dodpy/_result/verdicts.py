@@ -10,10 +10,11 @@ CAUSES = ("label", "mixture", "genes", "distance", "duplicate", "depth", "missin
 BY_LABEL = ("label", "mixture")
 """The causes for which a sample is picked because it resembles another group."""
 MEASURED = (
-    "At alpha 0.05, about one in ten of them has an outlier that its authors did not name, and "
-    "about one small experiment in three has a suspect."
+    "In 23 studies that had no part in its design, the test at alpha 0.05 found 60% of the samples "
+    "that the authors had named as bad (95% interval 38% to 82%). It also called a sample that "
+    "they had not named in 30% of those studies (13% to 48%), or in 48% if suspects count too."
 )
-"""What `dodpy bench studies` finds, in the words that notes and reports use."""
+"""What `dodpy bench studies` finds in the held-out studies, in the words that notes and reports use."""
 
 
 def by_concern(table: pd.DataFrame) -> np.ndarray:
