@@ -16,7 +16,7 @@ from sklearn.base import clone
 
 import dodpy
 
-RELEASES = ["0.1.0", "0.2.0"]
+RELEASES = ["0.1.0", "0.2.0", "0.3.0"]
 
 
 def opened(release):
@@ -59,8 +59,9 @@ def test_an_old_estimator_has_its_labels_and_fits_again(release):
     assert clone(estimator).fit_predict(X, groups=groups)[0] == -1
 
 
-def test_an_old_reference_still_predicts():
-    kept = opened("0.2.0")
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_an_old_reference_still_predicts(release):
+    kept = opened(release)
     new, groups = kept["X"][12:], kept["groups"][12:]
     assert kept["predicted"] == [1, 1, -1, -1]
     assert kept["watch_frame"].predict(new, groups=groups).tolist() == kept["predicted"]
