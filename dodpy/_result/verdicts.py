@@ -14,7 +14,7 @@ MEASURED = (
     "that the authors had named as bad (95% interval 38% to 82%). It also called a sample that "
     "they had not named in 30% of those studies (13% to 48%), or in 48% if suspects count too."
 )
-"""What `dodpy bench studies` finds in the held-out studies, in the words that notes and reports use."""
+"""What `dodpy bench studies` finds in the held-out studies, as notes and reports say it."""
 
 
 def by_concern(table: pd.DataFrame) -> np.ndarray:
