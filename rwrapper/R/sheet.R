@@ -183,7 +183,12 @@ infer_side <- function(sides, sizes, clues) {
       return(list(side = c("rows", "columns")[which.max(support)], why = why))
     }
   }
-  if (named[1] && call_python("are_genes", names = replace(sides[[1]], is.na(sides[[1]]), ""))) {
-    list(side = "columns", why = paste("the genes that name its rows, such as", sides[[1]][1]))
+  side_by_gene_ids(sides[[1]])
+}
+
+# The samples are in the columns if the names of the rows are genes. Otherwise this gives NULL.
+side_by_gene_ids <- function(rows) {
+  if (!is.null(rows) && call_python("are_genes", names = replace(rows, is.na(rows), ""))) {
+    list(side = "columns", why = paste("the genes that name its rows, such as", rows[1]))
   }
 }
