@@ -106,7 +106,11 @@ def test_r(block, tmp_path):
     if not shutil.which("bash") or subprocess.run(have_r).returncode:
         pytest.skip("needs R and the packages in .ci/r-packages.txt")
     run("R", "CMD", "INSTALL", "--no-docs", "--no-test-load", "-l", tmp_path, ROOT / "rwrapper")
-    Path("example.R").write_text(f".libPaths(c(getwd(), .libPaths()))\n{block}")
+    installed = ".libPaths(c(getwd(), .libPaths()))"
+    asked = f"{installed}; cat(dodr:::pair_problem(commandArgs(TRUE)))"
+    if too_old := run("Rscript", "-e", asked, sys.executable):
+        pytest.skip(too_old.splitlines()[0])
+    Path("example.R").write_text(f"{installed}\n{block}")
     shown = run("Rscript", "example.R", env=os.environ | {"RETICULATE_PYTHON": sys.executable})
     assert "3 outliers" in shown
     assert all(name in shown for name in ("control_04", "control_09", "treated_07"))
