@@ -2,6 +2,7 @@
 
 They are written to docs/generated/, again whenever their source or the product is newer. One that
 this machine cannot make is replaced by a page that says why, except in CI, where that is an error.
+A vignette that lacks the public data is left out in CI too, since no set-up can install them.
 """
 
 import os
@@ -166,7 +167,8 @@ def _make(make: Callable[[Path, Path], None], source: Path, page: Path, product:
     try:
         make(source, page)
     except (LeftOut, Failed) as why:
-        if isinstance(why, Failed) or os.environ.get("CI") == "true":
+        required = os.environ.get("CI") == "true" and "public data" not in str(why)
+        if isinstance(why, Failed) or required:
             logger.error("%s did not run. %s", name, why)
         else:
             print(f"LEFT OUT: {name}. {why}", file=sys.stderr)
