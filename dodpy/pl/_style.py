@@ -130,7 +130,8 @@ def mark_coloured(
         if (chosen := verdicts == verdict).any():
             ring = {"edgecolors": COLOURS[verdict], "linewidths": 1.5, "s": 48}
             style = {} if verdict == "ok" else ring
-            links = None if urls is None else list(urls[chosen])
+            # Matplotlib 3.8 drops the link of a lone point, unless the list holds a spare entry.
+            links = None if urls is None else [*urls[chosen], None]
             x, y = points[chosen].T
             mark(ax, x, y, verdict, color=colours[chosen], label=None, urls=links, **style)
             if style:
