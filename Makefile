@@ -94,10 +94,12 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	touch $@ $(VENV)/.core
 
 # Beside hatchling, anndata 0.11 takes this project's version for its own, and Scanpy then fails.
+# It also refuses zarr 3.
 $(OLDEST)/.dev: pyproject.toml
 	$(PYTHON) -m venv --clear $(OLDEST)
 	grep -v python_version pyproject.toml | grep -oE '"[a-z][^" ]*>=[0-9.]+' \
 		| sed -E 's/"|\[.*\]//g; s/>=/==/' > $(OLDEST)/constraints.txt
+	echo 'zarr<3' >> $(OLDEST)/constraints.txt
 	$(OLDEST)/bin/pip install --quiet --only-binary numpy,scipy,pandas,h5py,pyarrow \
 		--constraint $(OLDEST)/constraints.txt -e '.[dev]'
 	$(OLDEST)/bin/pip uninstall --quiet --yes hatchling
