@@ -29,11 +29,18 @@ SHELL_LINES = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def example_files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(scope="module")
+def example_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
     (line,) = [words for words in SHELL_LINES if "--write-example" in words]
-    run(sys.executable, "-m", *line)
+    run(sys.executable, "-m", *line, cwd=folder)
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def example_files(example_folder, tmp_path, monkeypatch):
+    shutil.copytree(example_folder, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
 
 
 def run(*command, **options):
